@@ -1,0 +1,47 @@
+"""How likely are rounds of mass drug administration to eliminate P. vivax, and when?
+
+The names in `__all__` are the whole public interface; every submodule is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+__all__ = [
+    "InputError",
+    "Scenario",
+    "burden",
+    "calibrate",
+    "maximise_elimination",
+    "optimise",
+    "simulate",
+]
+
+if TYPE_CHECKING:
+    from vivax_mda.calibration.equilibrium import calibrate
+    from vivax_mda.engines.simulation import simulate
+    from vivax_mda.errors import InputError
+    from vivax_mda.model.scenario import Scenario
+    from vivax_mda.schedule.least_burden import burden, optimise
+    from vivax_mda.schedule.most_elimination import maximise_elimination
+
+# Imported on first use, so that a job or a dry run loads only the libraries that it needs.
+_HOMES = {
+    "InputError": "errors",
+    "Scenario": "model.scenario",
+    "burden": "schedule.least_burden",
+    "calibrate": "calibration.equilibrium",
+    "maximise_elimination": "schedule.most_elimination",
+    "optimise": "schedule.least_burden",
+    "simulate": "engines.simulation",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'vivax_mda' has no attribute {name!r}")
+    return getattr(import_module(f"vivax_mda.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

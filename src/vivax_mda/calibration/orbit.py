@@ -1,0 +1,86 @@
+"""The periodic orbit of the deterministic model without rounds, solved directly.
+
+There, I/T_h = 1 - exp(-u), and u is a convolution of the force of infection. Fixing the
+yearly mean of u leaves only the shape of the season to find, which converges in a few
+passes even at the threshold, where running forward in time would take centuries.
+"""
+
+import math
+
+import numpy as np
+
+from vivax_mda.compute.jit import kernel
+from vivax_mda.errors import InputError
+from vivax_mda.model.abundance import Floats, seasonal
+from vivax_mda.model.scenario import YEAR, Scenario, rates_of
+from vivax_mda.model.transitions import exposure_rate, fastest_exit, local_force
+from vivax_mda.model.within_host import bite_at, integrands, memory_days
+
+_MOST_PASSES = 20_000
+
+
+class Orbit:
+    """One year on a fine grid. `solve` moves it to another intensity of transmission."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.rates = rates_of(scenario)
+        per_day = 2 * math.ceil(fastest_exit(self.rates, 0) / 0.25)
+        self.step = 1 / per_day
+        self.days = np.arange(YEAR * per_day) * self.step
+        self.abundance = seasonal(scenario, self.days)
+        ages = np.arange(math.ceil(memory_days(self.rates) / YEAR) * len(self.days)) * self.step
+        weights = integrands(self.rates, bite_at(self.rates, ages)).u * self.step
+        weights[0] /= 2  # the trapezoid rule
+        self._response = np.fft.rfft(weights.reshape(-1, len(self.days)).sum(axis=0))
+        self.imported_u: float = self.rates.importation * weights.sum()
+        self._shape = np.ones_like(self.days)
+        self.m0 = 0.0
+        self.prevalence = self.infected = self.infectious = np.zeros_like(self.days)
+
+    def solve(self, local_u: float) -> "Orbit":
+        """Find the orbit, and the m0, at which local bites give u this yearly mean."""
+        death, sporogony = self.rates.mosquito_death, self.rates.sporogony
+        maturing_or_dying = np.full_like(self.days, death + sporogony)
+        for _ in range(_MOST_PASSES):
+            self.prevalence = -np.expm1(-self.imported_u - local_u * self._shape)
+            exposure = exposure_rate(self.rates, self.prevalence)
+            infected = _periodic(exposure * self.abundance, exposure + death, self.step)
+            infectious = _periodic(sporogony * infected, maturing_or_dying, self.step)
+            force = local_force(self.rates, infectious)
+            u = np.maximum(np.fft.irfft(np.fft.rfft(force) * self._response), 0)
+            previous, self._shape = self._shape, u / u.mean()
+            if np.abs(self._shape - previous).max() < 1e-10:
+                self.m0 = local_u / u.mean()
+                self.infected, self.infectious = self.m0 * infected, self.m0 * infectious
+                return self
+        raise InputError("got rates and seasons for which no yearly cycle could be found")
+
+    def peak_day(self) -> float:
+        """The top of the parabola through the highest three points; 0 without seasons."""
+        if np.ptp(self._shape) < 1e-8:
+            return 0.0
+        top = int(self._shape.argmax())
+        before, at, after = self._shape.take([top - 1, top, top + 1], mode="wrap")
+        return float((top + (before - after) / (2 * (before - 2 * at + after))) * self.step % YEAR)
+
+
+def _periodic(source: Floats, decay: Floats, step: float) -> Floats:
+    level = np.empty_like(source)
+    _fill_periodic(source, decay, step, level)
+    return level
+
+
+@kernel
+def _fill_periodic(source: Floats, decay: Floats, step: float, level: Floats) -> None:
+    """The periodic solution of level' = source - decay × level, by the trapezoid rule."""
+    value = 0.0
+    for _ in range(2):  # from 0 to learn where the cycle closes, then from there
+        surviving = 1.0
+        for now in range(len(level)):
+            level[now] = value
+            then = now + 1 if now + 1 < len(level) else 0
+            damping = 1 / (2 + step * decay[then])
+            carried = (2 - step * decay[now]) * damping
+            value = value * carried + step * (source[now] + source[then]) * damping
+            surviving *= carried
+        value /= 1 - surviving

@@ -1,0 +1,1 @@
+"""Numerical machinery that knows nothing of malaria: compilation, SIMD, random draws."""

@@ -1,0 +1,67 @@
+"""Numba settings, and a compile cache that is safe on clusters."""
+
+import os
+import platform
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.extending import register_jitable
+
+from vivax_mda.fingerprint import digest, source_digest
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Kernels allocate nothing, so they can do without reference counting.
+_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_COMPILED_SOURCES = ("compute", "model", "calibration", "schedule", "engines")
+
+
+@cache
+def cache_folder() -> str:
+    """A folder private to this user, node, CPU target and source code.
+
+    Numba's default sits beside the source, which may be read-only or shared between
+    nodes, and it does not notice edits to the functions that a kernel calls.
+    """
+    root = os.environ.get("NUMBA_CACHE_DIR") or _private_temporary_folder()
+    target = [os.environ.get(name) for name in ("NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES")]
+    return str(Path(root, digest(platform.node(), target, source_digest(*_COMPILED_SOURCES))))
+
+
+def _private_temporary_folder() -> str:
+    if not hasattr(os, "getuid"):  # Windows gives each user a temporary folder
+        return str(Path(tempfile.gettempdir(), "vivax-mda"))
+    folder = Path(tempfile.gettempdir(), f"vivax-mda-{os.getuid()}")
+    folder.mkdir(mode=0o700, exist_ok=True)
+    if folder.lstat().st_uid != os.getuid():  # the cache holds code: never load another user's
+        return tempfile.mkdtemp(prefix="vivax-mda-")
+    return str(folder)
+
+
+def kernel(function: F) -> F:
+    """Compile and cache a function that Python calls. It releases the GIL."""
+    callers_folder = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = cache_folder()
+    try:
+        return cast(F, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+    finally:
+        numba.config.CACHE_DIR = callers_folder
+
+
+def inline(function: F) -> F:
+    """Let kernels inline a function, which stays plain Python for other callers."""
+    return cast(F, register_jitable(forceinline=True, **_OPTIONS)(function))
+
+
+def subroutine(function: F) -> F:
+    """Like `inline`, for a function too large to copy into every caller."""
+    return cast(F, register_jitable(**_OPTIONS)(function))
+
+
+def reduction(function: F) -> F:
+    """Like `subroutine`, but sums may be reordered, so that they vectorise."""
+    return cast(F, register_jitable(fastmath={"reassoc", "contract"}, **_OPTIONS)(function))

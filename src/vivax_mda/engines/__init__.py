@@ -1,0 +1,1 @@
+"""The stochastic engines. They know scenarios and round days, and nothing of studies."""

@@ -1,0 +1,132 @@
+"""What the two engines have in common: their interface, their records and their step."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vivax_mda import limits
+from vivax_mda.calibration.equilibrium import start_of
+from vivax_mda.engines.course import Course
+from vivax_mda.errors import InputError
+from vivax_mda.model import abundance
+from vivax_mda.model.scenario import Scenario, rates_of
+from vivax_mda.model.transitions import fastest_exit
+
+Ints = NDArray[np.int64]
+BLOOD_STAGE, LIVER_STAGE, INFECTED_MOSQUITOES = range(3)  # middle axis of Records.counts
+BITES, RELAPSES = range(2)  # middle axis of Records.infections
+_LARGEST_EXIT_CHANCE = 0.25
+
+
+@dataclass
+class Records:
+    """The replicates' state on some days, as (day, quantity, replicate) arrays."""
+
+    days: Ints
+    counts: NDArray[np.int32]
+    infections: NDArray[np.float32]  # since day 0
+
+    @classmethod
+    def blank(cls, days: Ints, replicates: int) -> "Records":
+        counts = np.zeros((len(days), 3, replicates), np.int32)
+        return cls(days, counts, np.zeros((len(days), 2, replicates), np.float32))
+
+    def row(self, day: int) -> int:
+        return int(np.searchsorted(self.days, day))
+
+    def carry_forward(self, fates: "Fates") -> None:
+        """Fill in the days after elimination, which engines do not simulate."""
+        over = self.days[:, None, None] >= fates.elimination_day
+        np.copyto(self.infections, fates.infections, where=over)
+
+
+class Fates(NamedTuple):
+    """What became of each replicate."""
+
+    elimination_day: NDArray[np.float64]  # NaN where infection remains
+    no_local_infection: NDArray[np.bool_]
+    doses: Ints
+    radical_cure_doses: Ints
+    never_treated: Ints
+    infections: NDArray[np.float32]  # a last row for `Records.infections`
+
+
+class Stretch(NamedTuple):
+    """A run of steps without a round, in the form that kernels take."""
+
+    humans: int
+    step: float
+    first_step: int
+    births_per_head: NDArray[np.float64]
+    arrivals: NDArray[np.float64]  # births that do not depend on the living
+    record_rows: Ints  # where to record the state after each step; -1 for nowhere
+    local_from: int  # the step from which local infections matter
+
+
+class Ensemble(ABC):
+    """A block of replicates part-way through time."""
+
+    def __init__(self, scenario: Scenario, seed: int, replicates: range) -> None:
+        self.seed, self.replicates, self.day = seed, replicates, 0
+        self.start = start_of(scenario)
+        self.first_mosquitoes = self.start.calibration.m0 * scenario.humans
+        if (peak := self.start.peak_mosquitoes * scenario.humans) > limits.MOSQUITOES:
+            raise InputError(
+                f"humans, m0 and seasons: got {peak:.3g} mosquitoes at the seasonal peak, "
+                f"expected at most {limits.MOSQUITOES:,}"
+            )
+        # Chance can carry the force of infection well above its seasonal peak.
+        fastest = fastest_exit(rates_of(scenario), 2 * self.start.yearly_force.max())
+        shortest = min(scenario.step_days, _LARGEST_EXIT_CHANCE / fastest)
+        self.steps_per_day = math.ceil(1 / shortest - 1e-6)
+        if self.steps_per_day > limits.STEPS_PER_DAY:
+            raise InputError(
+                f"m0 and rates: got transmission that needs {self.steps_per_day} steps a day, "
+                f"expected at most {limits.STEPS_PER_DAY}"
+            )
+
+    def stretch(self, course: Course, until: int, records: Records) -> Stretch:
+        per_day = self.steps_per_day
+        first, last = self.day * per_day, until * per_day
+        days = np.arange(first, last + 1) / per_day
+        per_head, arrivals = abundance.births(course.scenario, days, 1 / per_day)
+        rows = np.full(last - first, -1)
+        inside = np.flatnonzero((records.days > self.day) & (records.days <= until))
+        rows[records.days[inside] * per_day - first - 1] = inside
+        return Stretch(
+            humans=course.scenario.humans,
+            step=1 / per_day,
+            first_step=first,
+            births_per_head=per_head,
+            arrivals=arrivals * self.first_mosquitoes,
+            record_rows=rows,
+            local_from=course.local_window_start * per_day,
+        )
+
+    @staticmethod
+    @abstractmethod
+    def block_size(scenario: Scenario) -> int:
+        """How many replicates to hold at once."""
+
+    @abstractmethod
+    def counts(self) -> NDArray[np.int32]:
+        """A row of `Records.counts`, before any replicate has ended."""
+
+    @abstractmethod
+    def fork(self) -> Self:
+        """An independent copy, which would go on to draw the same numbers."""
+
+    @abstractmethod
+    def advance(self, course: Course, until: int, records: Records) -> None:
+        """Simulate up to the start of day `until`."""
+
+    @abstractmethod
+    def give_round(self, course: Course, index: int) -> None:
+        """Give the course's round of this index, now."""
+
+    @abstractmethod
+    def fates(self, course: Course) -> Fates: ...

@@ -1,0 +1,1 @@
+"""The individual-based engine: every hypnozoite and every blood-stage brood is simulated."""

@@ -1,0 +1,1 @@
+"""The paper's engine: six compartments, with hypnozoites replaced by their distribution."""

@@ -1,0 +1,151 @@
+"""A block of mean-field replicates: their start, their rounds, and retiring those that end."""
+
+import copy
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vivax_mda.compute.jit import kernel
+from vivax_mda.compute.quantiles import binomial_quantile
+from vivax_mda.compute.streams import BIT_PATTERNS, Purpose, random_words
+from vivax_mda.engines.course import Course
+from vivax_mda.engines.ensemble import Ensemble, Fates, Records
+from vivax_mda.engines.mean_field import tau_leap
+from vivax_mda.engines.mean_field.script import write_script
+from vivax_mda.engines.mean_field.tau_leap import (
+    ALL_BITES,
+    ALL_RELAPSES,
+    CLEAR_SINCE,
+    HUMAN_I,
+    HUMAN_L,
+    HYPNOZOITES,
+    LANES,
+    LOG_NO_LOCAL,
+    MOSQUITO_E,
+    MOSQUITO_I,
+    Recorder,
+    State,
+)
+from vivax_mda.model import history as bites
+from vivax_mda.model.scenario import Rates, Scenario, rates_of
+from vivax_mda.model.within_host import round_closure
+
+_STRETCH_STEPS = 256  # a script this long stays in cache
+
+
+class MeanField(Ensemble):
+    def __init__(self, scenario: Scenario, seed: int, replicates: range) -> None:
+        super().__init__(scenario, seed, replicates)
+        self.history = bites.copied(self.start.history)
+        self._ids = np.array(replicates)
+        self._live = np.arange(len(replicates))
+        self._clear_since = np.zeros(len(replicates), np.int32)
+        self._sums = np.zeros((4, len(replicates)), np.float32)
+
+        shares = (*self.start.humans[1:], *self.start.mosquitoes, 0)
+        counts = np.rint(np.array(shares) * scenario.humans).astype(np.int32)
+        counts[HUMAN_L] = min(counts[HUMAN_L], scenario.humans - counts[HUMAN_I])
+        cohorts = self.history.cohorts[:, : bites.size(self.history)]
+        weights = cohorts[bites.WEIGHT].astype(np.float32)
+        sums = np.zeros(4, np.float32)
+        sums[HYPNOZOITES] = scenario.hypnozoites_per_bite * (weights * cohorts[bites.DORMANT]).sum()
+        padded = _padded(self._live)
+        self.state = State(
+            counts=np.repeat(counts[:, None], len(padded), axis=1),
+            sums=np.repeat(sums[:, None], len(padded), axis=1),
+            streams=random_words(seed, self._ids[padded], Purpose.TRANSMISSION, 4),
+            weights=np.repeat(weights[:, None], len(padded), axis=1),
+        )
+
+    @staticmethod
+    def block_size(scenario: Scenario) -> int:
+        return 32 * LANES
+
+    def counts(self) -> NDArray[np.int32]:
+        now = self.state.counts[:, : len(self._live)]
+        return np.array([now[HUMAN_I], now[HUMAN_L], now[MOSQUITO_E] + now[MOSQUITO_I]])
+
+    def fork(self) -> Self:
+        twin = copy.copy(self)
+        twin.history = bites.copied(self.history)
+        twin.state = State(*(array.copy() for array in self.state))
+        twin._clear_since, twin._sums = self._clear_since.copy(), self._sums.copy()
+        return twin
+
+    def advance(self, course: Course, until: int, records: Records) -> None:
+        rates = rates_of(course.scenario)
+        while self.day < until and len(self._live):
+            stop = min(until, self.day + _STRETCH_STEPS // self.steps_per_day)
+            stretch = self.stretch(course, stop, records)
+            script = write_script(self.history, rates, stretch)
+            if (missing := script.cohorts[-1] - len(self.state.weights)) > 0:
+                grown = np.pad(self.state.weights, ((0, missing), (0, 0)))
+                self.state = self.state._replace(weights=grown)
+            recorder = Recorder(records.counts, records.infections, self._live)
+            room = tau_leap.work_space(script)
+            tau_leap.advance(self.state, rates, stretch, script, recorder, room)
+            self.day = stop
+            if rates.importation == 0:
+                self._retire_eliminated()
+        self.day = until
+
+    def _retire_eliminated(self) -> None:
+        """Pack the replicates that still have infection into as few lanes as they need."""
+        self._note_fates()
+        infected = self.counts().any(axis=0)
+        going_on = np.flatnonzero(infected)
+        if len(_padded(going_on)) < self.state.counts.shape[1]:
+            self._live = self._live[going_on]
+            self.state = State(*(array.take(_padded(going_on), axis=1) for array in self.state))
+
+    def _note_fates(self) -> None:
+        self._clear_since[self._live] = self.state.counts[CLEAR_SINCE, : len(self._live)]
+        self._sums[:, self._live] = self.state.sums[:, : len(self._live)]
+
+    def give_round(self, course: Course, index: int) -> None:
+        if len(self._live):
+            rates = rates_of(course.scenario)
+            terms = bites.give_round(self.history, rates)
+            ids = self._ids[_padded(self._live)]
+            words = random_words(self.seed, ids, Purpose.ROUNDS, 3 * (index + 1))[-3:]
+            _dose(self.state, rates, terms, words)
+
+    def fates(self, course: Course) -> Fates:
+        self._note_fates()
+        elimination_day = self._clear_since / self.steps_per_day
+        elimination_day[self._live[self.counts().any(axis=0)]] = np.nan
+        chance = random_words(self.seed, self._ids, Purpose.ORIGIN, 1)[0] / BIT_PATTERNS
+        humans = np.full(len(self._ids), course.scenario.humans)
+        return Fates(
+            elimination_day=elimination_day,
+            no_local_infection=chance < np.exp(self._sums[LOG_NO_LOCAL].astype(float)),
+            doses=humans * len(course.rounds),
+            radical_cure_doses=humans * len(course.rounds),
+            never_treated=humans * (not course.rounds),
+            infections=self._sums[[ALL_BITES, ALL_RELAPSES]],
+        )
+
+
+def _padded(columns: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Fill the last lanes with repeats, which are computed and never read."""
+    return np.resize(columns, -(-len(columns) // LANES) * LANES)
+
+
+@kernel
+def _dose(state: State, rates: Rates, terms: NDArray[np.float64], words: NDArray[np.uint32]) -> None:
+    counts = state.counts
+    for column in range(counts.shape[1]):
+        d_before = z = u = d = v = 0.0
+        for cohort in range(terms.shape[1]):
+            weight, term = state.weights[cohort, column], terms[:, cohort]
+            d_before, z = d_before + weight * term[0], z + weight * term[1]
+            u, d, v = u + weight * term[2], d + weight * term[3], v + weight * term[4]
+        cured, emptied = round_closure(rates, (d_before, z, u, d, v))
+        blood_stage, liver_stage = np.int64(counts[HUMAN_I, column]), np.int64(counts[HUMAN_L, column])
+        cleared = binomial_quantile(blood_stage, rates.p_blood, np.int64(words[0, column]))
+        i_to_s = binomial_quantile(cleared, emptied, np.int64(words[1, column]))
+        l_to_s = binomial_quantile(liver_stage, cured, np.int64(words[2, column]))
+        counts[HUMAN_I, column] -= cleared
+        counts[HUMAN_L, column] += cleared - i_to_s - l_to_s
+        state.sums[HYPNOZOITES, column] *= 1 - rates.p_rad

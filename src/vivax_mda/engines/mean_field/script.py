@@ -1,0 +1,62 @@
+"""The part of the closure that replicates share: their cohorts' integrands and merges."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vivax_mda.compute.jit import kernel
+from vivax_mda.engines.ensemble import Ints, Stretch
+from vivax_mda.model import history as bites
+from vivax_mda.model.history import GROUP, History
+from vivax_mda.model.scenario import Rates
+from vivax_mda.model.within_host import INTEGRALS, bite_at, integrands
+
+
+class Script(NamedTuple):
+    """What each replicate must do with its own cohort weights in a stretch of steps."""
+
+    cohorts: Ints  # how many there are at the start of each step, and after the last
+    terms: NDArray[np.float32]  # their integrands, by step, cohort and integral
+    merges: Ints  # rows of (step, first cohort, cohorts before, cohorts after)
+    shares: NDArray[np.float32]  # `History.shares` for each merge
+
+
+def write_script(history: History, rates: Rates, stretch: Stretch) -> Script:
+    """Advance `history` over the stretch, and note down what happened to it."""
+    steps, cohorts = len(stretch.record_rows), bites.size(history)
+    most_merges = steps + cohorts + 1
+    script = Script(
+        cohorts=np.empty(steps + 1, np.int64),
+        terms=np.empty(steps * (cohorts + steps) * INTEGRALS, np.float32),
+        merges=np.full((most_merges, 4), -1),
+        shares=np.empty((most_merges, GROUP, 2 * GROUP), np.float32),
+    )
+    _write(history, rates, stretch.first_step, stretch.step, script)
+    return script
+
+
+@kernel
+def _write(history: History, rates: Rates, first_step: int, step: float, script: Script) -> None:
+    span, fresh = bite_at(rates, step), bite_at(rates, step / 2)
+    term, merge = 0, 0
+    for index in range(len(script.cohorts) - 1):
+        script.cohorts[index] = bites.size(history)
+        for cohort in range(bites.size(history)):
+            for value in integrands(rates, bites.bite_of(history, cohort)):
+                script.terms[term] = value if value > 1e-30 else 0.0  # denormals are slow
+                term += 1
+        now = (first_step + index + 1) * step
+        bites.age(history, span)
+        bites.add(history, now - step / 2, fresh, 0.0)
+        while True:
+            first, before, after = bites.merge_next(history, rates, now, bites.TOLERANCE)
+            if before == 0:
+                break
+            for column, entry in enumerate((index, first, before, after)):
+                script.merges[merge, column] = entry
+            for keeper in range(after):
+                for member in range(before):
+                    script.shares[merge, keeper, member] = history.shares[keeper, member]
+            merge += 1
+    script.cohorts[-1] = bites.size(history)

@@ -1,0 +1,194 @@
+"""The tau-leaping kernel, which steps LANES replicates at once.
+
+State arrays have a row for each quantity and a column for each replicate, padded to whole
+lanes. `tests/plain_mean_field.py` is the same algorithm written plainly.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vivax_mda.compute.elementary import log
+from vivax_mda.compute.jit import inline, kernel, subroutine
+from vivax_mda.compute.lanes import Lanes, fma, lane, like, loader, store, to_float, where
+from vivax_mda.compute.samplers import leavers, two_exits
+from vivax_mda.compute.streams import next_bits
+from vivax_mda.engines.ensemble import (
+    BITES,
+    BLOOD_STAGE,
+    INFECTED_MOSQUITOES,
+    LIVER_STAGE,
+    RELAPSES,
+    Ints,
+    Stretch,
+)
+from vivax_mda.engines.mean_field.script import Script
+from vivax_mda.engines.mosquito_step import Mosquitoes, step_mosquitoes
+from vivax_mda.model.history import GROUP
+from vivax_mda.model.scenario import Rates
+from vivax_mda.model.transitions import force_of_infection, human_rates, local_force
+from vivax_mda.model.within_host import INTEGRALS, Integrals, bite_at, closure
+
+LANES = 64  # several registers' worth, which keeps the CPU's pipelines full
+load = loader(LANES)
+# Rows of State.counts. CLEAR_SINCE is the step after the last one with any infection.
+HUMAN_I, HUMAN_L, MOSQUITO_S, MOSQUITO_E, MOSQUITO_I, CLEAR_SINCE = range(6)
+# Rows of State.sums: hypnozoites per person, infections, and log P(no local infection).
+HYPNOZOITES, ALL_BITES, ALL_RELAPSES, LOG_NO_LOCAL = range(4)
+
+
+class State(NamedTuple):
+    counts: NDArray[np.int32]
+    sums: NDArray[np.float32]
+    streams: NDArray[np.uint32]
+    weights: NDArray[np.float32]  # bites per person in each cohort of the history
+
+
+class Recorder(NamedTuple):
+    counts: NDArray[np.int32]
+    infections: NDArray[np.float32]
+    columns: Ints  # the column of the records that belongs to each column of the state
+
+
+def work_space(script: Script) -> NDArray[np.float32]:
+    """Room for the weights of one batch of lanes, starting on a cache line."""
+    room = np.empty((script.cohorts.max() + 2 * GROUP + 1) * LANES, np.float32)
+    return room[-room.ctypes.data % 64 // room.itemsize :]
+
+
+@kernel
+def advance(
+    state: State,
+    rates: Rates,
+    stretch: Stretch,
+    script: Script,
+    recorder: Recorder,
+    weights: NDArray[np.float32],
+) -> None:
+    for column in range(0, state.counts.shape[1], LANES):
+        for cohort in range(script.cohorts[0]):
+            store(weights, cohort * LANES, load(state.weights[cohort], column))
+        _advance_lanes(state, column, weights, rates, stretch, script, recorder)
+        for cohort in range(script.cohorts[-1]):
+            store(state.weights[cohort], column, load(weights, cohort * LANES))
+
+
+@inline
+def _advance_lanes(
+    state: State,
+    column: int,
+    weights: NDArray[np.float32],
+    rates: Rates,
+    stretch: Stretch,
+    script: Script,
+    recorder: Recorder,
+) -> None:
+    counts, sums, streams = state.counts, state.sums, state.streams
+    blood_stage, liver_stage = load(counts[HUMAN_I], column), load(counts[HUMAN_L], column)
+    mosquitoes = Mosquitoes(
+        load(counts[MOSQUITO_S], column),
+        load(counts[MOSQUITO_E], column),
+        load(counts[MOSQUITO_I], column),
+    )
+    clear_since = load(counts[CLEAR_SINCE], column)
+    hypnozoites, log_no_local = load(sums[HYPNOZOITES], column), load(sums[LOG_NO_LOCAL], column)
+    bites, relapses = load(sums[ALL_BITES], column), load(sums[ALL_RELAPSES], column)
+    stream = (
+        load(streams[0], column),
+        load(streams[1], column),
+        load(streams[2], column),
+        load(streams[3], column),
+    )
+    humans, step = stretch.humans, stretch.step
+    dormant, fresh = bite_at(rates, step).dormant, bite_at(rates, step / 2).dormant
+    term, merge = 0, 0
+
+    for index in range(len(stretch.record_rows)):
+        now, cohorts = stretch.first_step + index, script.cohorts[index]
+        carriers = blood_stage + liver_stage
+        infected = carriers + mosquitoes.exposed + mosquitoes.infectious > 0
+        clear_since = where(infected, now + 1, clear_since)
+
+        infectious = to_float(mosquitoes.infectious) * (1 / humans)
+        force = force_of_infection(rates, infectious)
+        flow = human_rates(rates, force, closure(_integrals(weights, cohorts, script.terms, term)))
+        term += cohorts * INTEGRALS
+
+        prevalence = to_float(blood_stage) * (1 / humans)
+        mosquitoes, stream = step_mosquitoes(rates, stretch, index, mosquitoes, prevalence, stream)
+        bits, stream = next_bits(stream)
+        s_to_i = leavers(humans - carriers, flow.s_to_i * step, bits)
+        l_to_i, l_to_s, stream = two_exits(liver_stage, flow.l_to_i * step, flow.l_to_s * step, stream)
+        i_to_l, i_to_s, stream = two_exits(blood_stage, flow.i_to_l * step, flow.i_to_s * step, stream)
+
+        if now >= stretch.local_from:
+            local = local_force(rates, infectious)
+            log_no_local -= local * step * to_float(blood_stage)  # superinfections
+            log_no_local += to_float(s_to_i) * _log_share_not(local, flow.s_to_i)
+            log_no_local += to_float(l_to_i) * _log_share_not(local, flow.l_to_i)
+        blood_stage += s_to_i + l_to_i - i_to_l - i_to_s
+        liver_stage += i_to_l - l_to_i - l_to_s
+
+        bites = fma(force, humans * step, bites)
+        relapses = fma(where(carriers > 0, hypnozoites, 0.0), rates.activation * humans * step, relapses)
+        hypnozoites = fma(force, rates.per_bite * fresh * step, max(hypnozoites * dormant, 1e-25))
+        store(weights, cohorts * LANES, force * step)
+        cohorts += 1
+        while script.merges[merge, 0] == index:
+            cohorts = _merge(weights, cohorts, script.merges[merge], script.shares[merge])
+            merge += 1
+
+        row = stretch.record_rows[index]
+        if row >= 0:
+            columns, carrying = recorder.columns[column:], mosquitoes.exposed + mosquitoes.infectious
+            _record(recorder.counts[row, BLOOD_STAGE], columns, blood_stage)
+            _record(recorder.counts[row, LIVER_STAGE], columns, liver_stage)
+            _record(recorder.counts[row, INFECTED_MOSQUITOES], columns, carrying)
+            _record(recorder.infections[row, BITES], columns, bites)
+            _record(recorder.infections[row, RELAPSES], columns, relapses)
+
+    for row, lanes in enumerate((blood_stage, liver_stage, mosquitoes[0], mosquitoes[1], mosquitoes[2], clear_since)):
+        store(counts[row], column, lanes)
+    for row, lanes_of_floats in enumerate((hypnozoites, bites, relapses, log_no_local)):
+        store(sums[row], column, lanes_of_floats)
+    for row, words in enumerate(stream):
+        store(streams[row], column, words)
+
+
+@subroutine
+def _integrals(
+    weights: NDArray[np.float32], cohorts: int, terms: NDArray[np.float32], first: int
+) -> Integrals:
+    u = d = g = e = r = f = like(load(weights, 0), 0.0)
+    for cohort in range(cohorts):
+        weight, term = load(weights, cohort * LANES), terms[first + cohort * INTEGRALS :]
+        u, d, g = fma(weight, term[0], u), fma(weight, term[1], d), fma(weight, term[2], g)
+        e, r, f = fma(weight, term[3], e), fma(weight, term[4], r), fma(weight, term[5], f)
+    return Integrals(u, d, g, e, r, f)
+
+
+@subroutine
+def _merge(weights: NDArray[np.float32], cohorts: int, merge: Ints, shares: NDArray[np.float32]) -> int:
+    first, before, after = merge[1], merge[2], merge[3]
+    for keeper in range(after):  # new weights wait past the last cohort
+        total = like(load(weights, 0), 0.0)
+        for member in range(before):
+            total = fma(load(weights, (first + member) * LANES), shares[keeper, member], total)
+        store(weights, (cohorts + keeper) * LANES, total)
+    for keeper in range(after):
+        store(weights, (first + keeper) * LANES, load(weights, (cohorts + keeper) * LANES))
+    for cohort in range(first + before, cohorts):
+        store(weights, (cohort + after - before) * LANES, load(weights, cohort * LANES))
+    return cohorts + after - before  # type: ignore[no-any-return]
+
+
+@inline
+def _log_share_not(part: Lanes, whole: Lanes) -> Lanes:
+    return log(max((whole - part) / max(whole, 1e-30), 1e-30))
+
+
+@subroutine
+def _record(row: NDArray[np.generic], columns: Ints, values: Lanes) -> None:
+    for index in range(min(LANES, len(columns))):
+        row[columns[index]] = lane(values, index)

@@ -1,0 +1,102 @@
+"""Run courses through an engine, block by block, sharing their burn-in."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numba
+import numpy as np
+
+from vivax_mda.engines.course import Course
+from vivax_mda.engines.ensemble import Ensemble, Fates, Records
+from vivax_mda.engines.individual.ensemble import Individuals
+from vivax_mda.engines.mean_field.ensemble import MeanField
+from vivax_mda.engines.mean_field.tau_leap import LANES
+
+T = TypeVar("T")
+ENGINES: dict[str, type[Ensemble]] = {"mean_field": MeanField, "individual": Individuals}
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A block of replicates at the end of a course."""
+
+    course: Course
+    fates: Fates
+    records: Records
+
+    def counted_infections(self) -> np.ndarray:
+        """Bites and relapses of each replicate, from the first round to the verdict."""
+        since = self.records.infections[self.records.row(self.course.count_from)]
+        return np.rint(self.records.infections[-1] - since).astype(np.int64)  # type: ignore[no-any-return]
+
+
+def available_threads() -> int:
+    return int(numba.config.NUMBA_NUM_THREADS)
+
+
+def run_courses(
+    courses: Sequence[Course],
+    engine: str,
+    seed: int,
+    replicates: range,
+    keep: Callable[[int, Outcome], T],
+    record_every: int | None = None,
+    threads: int = 1,
+) -> list[list[T]]:
+    """Run courses that differ only in their campaign.
+
+    `keep(course index, outcome)` reduces each block's outcome as soon as it is known. Its
+    results come back by course, then in the order of the replicates.
+    """
+    blocks = _blocks(replicates, ENGINES[engine].block_size(courses[0].scenario), threads)
+
+    def run(block: range) -> list[T]:
+        trunk = ENGINES[engine](courses[0].scenario, seed, block)
+        return _run_block(trunk, courses, keep, record_every)
+
+    if threads == 1 or len(blocks) == 1:
+        kept = [run(block) for block in blocks]
+    else:
+        with ThreadPoolExecutor(threads) as pool:
+            kept = list(pool.map(run, blocks))
+    return [list(by_block) for by_block in zip(*kept, strict=True)]
+
+
+def _blocks(replicates: range, largest: int, threads: int) -> list[range]:
+    """Equal blocks, as many for each thread, in whole lanes where they are that large."""
+    count = threads * -(-len(replicates) // (largest * threads))
+    size = -(-len(replicates) // count)
+    if largest > LANES:
+        size += -size % LANES
+    return [replicates[first : first + size] for first in range(0, len(replicates), size)]
+
+
+def _run_block(
+    trunk: Ensemble,
+    courses: Sequence[Course],
+    keep: Callable[[int, Outcome], T],
+    record_every: int | None,
+) -> list[T]:
+    fork_day = min(course.shared_until for course in courses)
+    last_day = max(course.end_day for course in courses)
+    special = [day for course in courses for day in (course.count_from, course.end_day)]
+    days = np.union1d(np.arange(0, last_day + 1, record_every or last_day), special)
+    shared = Records.blank(days[days <= fork_day], len(trunk.replicates))
+    shared.counts[0] = trunk.counts()
+    trunk.advance(courses[0], fork_day, shared)
+    kept = []
+    for index, course in enumerate(courses):
+        branch = trunk if index == len(courses) - 1 else trunk.fork()
+        records = Records.blank(days[days <= course.end_day], len(trunk.replicates))
+        records.counts[: len(shared.days)] = shared.counts
+        records.infections[: len(shared.days)] = shared.infections
+        for number, (day, _) in enumerate(course.rounds):
+            branch.advance(course, day, records)
+            branch.give_round(course, number)
+        branch.advance(course, course.end_day, records)
+        fates = branch.fates(course)
+        records.carry_forward(fates)
+        kept.append(keep(index, Outcome(course, fates, records)))
+    return kept

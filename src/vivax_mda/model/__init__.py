@@ -1,0 +1,1 @@
+"""The model, written once. It knows nothing of files, studies or engines."""

@@ -1,0 +1,102 @@
+"""When rounds fall and runs end."""
+
+import math
+from collections.abc import Iterable, Sequence
+from datetime import date, timedelta
+from itertools import accumulate
+
+from vivax_mda import limits
+from vivax_mda.errors import InputError
+from vivax_mda.model.scenario import YEAR, Scenario
+from vivax_mda.quantities import Number, listed
+
+LOCAL_INFECTION_WINDOW = 3 * YEAR
+_DAY = Number(0, limits.DAYS, "days")
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+
+
+def burn_in_end(scenario: Scenario) -> int:
+    return scenario.burn_in_years * YEAR
+
+
+def vector_control_start(scenario: Scenario) -> float:
+    """Infinite without vector control."""
+    if scenario.vector_control == 0 or scenario.vector_control_days == 0:
+        return math.inf
+    start = scenario.vector_control_start
+    return burn_in_end(scenario) if start is None else start
+
+
+def latest_first_interval(scenario: Scenario) -> float:
+    """A search for x0 spans a year, or runs on to a year after vector control starts."""
+    delay = vector_control_start(scenario) - burn_in_end(scenario)
+    return YEAR + (min(max(delay, 0), scenario.follow_up_days) if delay < math.inf else 0)
+
+
+def days_from_intervals(
+    scenario: Scenario, peak_day: float, intervals: Iterable[float]
+) -> tuple[float, ...]:
+    return tuple(accumulate(intervals, initial=burn_in_end(scenario) + peak_day))[1:]
+
+
+def nearest_day(day: float) -> int:
+    """Halves go up, so that rounds a whole number of days apart stay so."""
+    return math.floor(day + 0.5)
+
+
+def verdict_day(scenario: Scenario, round_days: Sequence[float]) -> int:
+    start = nearest_day(round_days[0]) if round_days else burn_in_end(scenario)
+    return start + scenario.follow_up_days
+
+
+def read_days(value: object) -> tuple[float, ...]:
+    days = tuple(map(_DAY, listed(value)))
+    if len(days) > limits.ROUNDS:
+        raise ValueError(f"got {len(days)} rounds, expected at most {limits.ROUNDS}")
+    return days
+
+
+def check_horizon(round_days: Sequence[float], end_day: float) -> None:
+    if round_days and nearest_day(max(round_days)) >= end_day:
+        raise InputError(
+            f"got a round on day {max(round_days):g}, past the horizon; "
+            f"expected every round before day {end_day:g}, when the run ends"
+        )
+    if end_day > limits.DAYS:
+        raise InputError(f"got a run of {end_day:,g} days, expected at most {limits.DAYS:,}")
+
+
+def longest_span(scenario: Scenario) -> int:
+    """From the first round to the last, with a day to spare for rounding."""
+    return scenario.follow_up_days - 2
+
+
+def check_room(scenario: Scenario, rounds: int, least_interval: float) -> None:
+    if (rounds - 1) * least_interval > longest_span(scenario):
+        raise InputError(
+            f"rounds and least_interval: got {rounds} rounds at least {least_interval:g} days "
+            f"apart, expected them to fit in the horizon of {scenario.follow_up_days} days"
+        )
+
+
+def coverages(scenario: Scenario, rounds: int) -> tuple[float, ...]:
+    """The coverage of each round."""
+    if not isinstance(scenario.coverage, tuple):
+        return (scenario.coverage,) * rounds
+    if rounds and len(scenario.coverage) != rounds:
+        raise InputError(
+            f"coverage: got {len(scenario.coverage)} values, "
+            f"expected one value, or one for each of the {rounds} rounds"
+        )
+    return scenario.coverage[:rounds]
+
+
+def describe_day(scenario: Scenario, day: float) -> str:
+    """'day 2070', with the date where local seasons tie day 0 to 1 January."""
+    whole = nearest_day(day)
+    if scenario.monthly_abundance is None:
+        return f"day {whole}"
+    year, day_of_year = divmod(whole, YEAR)
+    when = date(2001, 1, 1) + timedelta(day_of_year)  # any year of 365 days
+    year += 1 - scenario.burn_in_years
+    return f"{when.day} {_MONTHS[when.month - 1]} of year {year} (day {whole})"

@@ -1,0 +1,1 @@
+"""Choosing round days: the deterministic model, least burden, and most elimination."""
