@@ -58,10 +58,5 @@ def inline(function: F) -> F:
 
 
 def subroutine(function: F) -> F:
-    """Like `inline`, for a function too large to copy into every caller."""
-    return cast(F, register_jitable(**_OPTIONS)(function))
-
-
-def reduction(function: F) -> F:
-    """Like `subroutine`, but sums may be reordered, so that they vectorise."""
-    return cast(F, register_jitable(fastmath={"reassoc", "contract"}, **_OPTIONS)(function))
+    """Compile once a function that only kernels call, and that is too large to inline."""
+    return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))

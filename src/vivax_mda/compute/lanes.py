@@ -1,7 +1,7 @@
 """A SIMD vector type for Numba, so that kernels read like scalar code.
 
-A `Lanes` value holds one 32-bit number, or one truth value, for each of several
-replicates. It is an LLVM vector, which LLVM maps onto whatever registers the CPU has.
+A `Lanes` value holds one number, or one truth value, for each of several replicates
+or cohorts. It is an LLVM vector, which LLVM maps onto whatever registers the CPU has.
 Operators, `min`, `max` and `abs` work lane by lane, and a plain number stands for itself in
 every lane. Nothing is reordered or fused unless written so, and a lane's result therefore
 depends neither on its position nor on the CPU.
@@ -24,6 +24,7 @@ Lanes: TypeAlias = Any
 _INDEX = ir.IntType(32)
 _ELEMENTS = {
     types.float32: ir.FloatType(),
+    types.float64: ir.DoubleType(),
     types.int32: ir.IntType(32),
     types.uint32: ir.IntType(32),
     types.boolean: ir.IntType(1),
@@ -63,15 +64,18 @@ def _spread(context: Any, builder: Any, value: Any, kind: Any, target: LanesType
         return value
     if kind.dtype == types.boolean:
         return builder.select(value, target.llvm(1), target.llvm(0))
+    if kind.dtype == types.float64:
+        return builder.fptrunc(value, target.llvm)
     if target.dtype != types.float32:
         return builder.fptosi(value, target.llvm)
     return (builder.sitofp if kind.dtype.signed else builder.uitofp)(value, target.llvm)
 
 
 def _common_type(kinds: Any) -> LanesType:
-    """As in C: any float makes the result a float."""
+    """The type of the first lanes, except that a float among integers gives single precision."""
     lanes = _first_lanes(kinds)
-    if any(isinstance(getattr(kind, "dtype", kind), types.Float) for kind in kinds):
+    dtypes = [getattr(kind, "dtype", kind) for kind in kinds]
+    if lanes.dtype != types.float64 and any(dtype in types.real_domain for dtype in dtypes):
         return lanes.of(types.float32)
     return lanes
 
@@ -109,14 +113,14 @@ def _teach(function: Any, arity: int, emit: Callable[..., Any], truth: bool = Fa
 
 def _instruction(for_floats: str, for_integers: str) -> Callable[..., Any]:
     def emit(builder: Any, dtype: Any, *vectors: Any) -> Any:
-        return getattr(builder, for_floats if dtype == types.float32 else for_integers)(*vectors)
+        return getattr(builder, for_floats if dtype in types.real_domain else for_integers)(*vectors)
 
     return emit
 
 
 def _comparison(symbol: str) -> Callable[..., Any]:
     def emit(builder: Any, dtype: Any, left: Any, right: Any) -> Any:
-        if dtype == types.float32:
+        if dtype in types.real_domain:
             return builder.fcmp_ordered(symbol, left, right)
         return (builder.icmp_signed if dtype.signed else builder.icmp_unsigned)(symbol, left, right)
 
@@ -226,6 +230,20 @@ def bitmask(_: Any, truths: Any) -> Any:
         return builder.zext(builder.bitcast(values[0], ir.IntType(truths.width)), ir.IntType(64))
 
     return types.int64(truths), lower
+
+
+@intrinsic
+def sum_of(_: Any, lanes: Any) -> Any:
+    """The sum of float lanes, added half to half."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        total = values[0]
+        while half := total.type.count // 2:
+            picks = (ir.VectorType(_INDEX, half)(list(range(i, i + half))) for i in (0, half))
+            total = builder.fadd(*(builder.shuffle_vector(total, total, pick) for pick in picks))
+        return builder.extract_element(total, _INDEX(0))
+
+    return lanes.dtype(lanes), lower
 
 
 @intrinsic

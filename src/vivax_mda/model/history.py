@@ -9,15 +9,15 @@ the tail accurate, adapts to the parameters, and stops merges across a round.
 Merges depend on the rounds but not on the weights, so replicates can share them.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vivax_mda.compute.jit import inline, kernel, reduction, subroutine
+from vivax_mda.compute.jit import inline, kernel, subroutine
+from vivax_mda.compute.lanes import bitmask, lane, like, loader, store, sum_of, where
 from vivax_mda.model.scenario import Rates
 from vivax_mda.model.within_host import (
-    INTEGRALS,
     Bite,
     Integrals,
     accumulated,
@@ -26,16 +26,21 @@ from vivax_mda.model.within_host import (
     dosed,
     integrands,
     remains,
+    round_closure,
     round_integrands,
 )
 
-TOLERANCE = 1e-4
+TOLERANCE = 5e-4
 GROUP = 6
 CAPACITY = 1000
+WIDTH = 8  # cohorts are handled this many at a time; those past the last are all zero
+PAIR = 16  # lanes that hold the members of two groups
 BORN, DORMANT, RELAPSING, PRIMARY, WEIGHT = range(5)  # rows of History.cohorts
 _COHORTS, _GROUPS, _ROOM = range(3)  # entries of History.counts
-_PLACES = tuple(float(x) for x in (1 - np.cos(np.linspace(0, np.pi, GROUP))) / 2)
+_PLACES = (1 - np.cos(np.linspace(0, np.pi, GROUP))) / 2
+_MEMBERS = np.arange(PAIR, dtype=float)
 _NEGLIGIBLE = 1e-25
+load, load_pair = loader(WIDTH), loader(PAIR)
 
 
 class History(NamedTuple):
@@ -45,18 +50,16 @@ class History(NamedTuple):
     counts: NDArray[np.int64]  # cohorts, groups, and free places in the youngest group
     keepers: NDArray[np.int64]  # the last merge: which members stayed,
     shares: NDArray[np.float64]  # and how much of each member's weight each of them took
-    profiles: NDArray[np.float64]  # work space: a member's integrands over its remains
 
 
 def empty_history() -> History:
     return History(
-        cohorts=np.zeros((5, CAPACITY)),
+        cohorts=np.zeros((5, CAPACITY + 2 * PAIR)),
         members=np.zeros(CAPACITY, np.int64),
         retry=np.zeros(CAPACITY),
         counts=np.zeros(3, np.int64),
         keepers=np.zeros(GROUP, np.int64),
-        shares=np.zeros((GROUP, 2 * GROUP)),
-        profiles=np.zeros((2 * GROUP, INTEGRALS + 1)),
+        shares=np.zeros((GROUP, PAIR)),
     )
 
 
@@ -65,39 +68,42 @@ def copied(history: History) -> History:
 
 
 @inline
-def size(history: History) -> int:
-    return history.counts[_COHORTS]  # type: ignore[no-any-return]
+def size(history: History) -> Any:
+    return history.counts[_COHORTS]
 
 
 @inline
-def bite_of(history: History, cohort: int) -> Bite:
-    cohorts = history.cohorts
-    return Bite(cohorts[DORMANT, cohort], cohorts[RELAPSING, cohort], cohorts[PRIMARY, cohort])
+def bites_from(cohorts: NDArray[np.float64], first: int) -> Bite:
+    dormant, relapsing = load(cohorts[DORMANT], first), load(cohorts[RELAPSING], first)
+    return Bite(dormant, relapsing, load(cohorts[PRIMARY], first))
 
 
 @inline
-def _set_bite(history: History, cohort: int, bite: Bite) -> None:
-    history.cohorts[DORMANT, cohort] = bite.dormant
-    history.cohorts[RELAPSING, cohort] = bite.relapsing
-    history.cohorts[PRIMARY, cohort] = bite.primary
+def _set_bites(cohorts: NDArray[np.float64], first: int, bites: Bite) -> None:
+    store(cohorts[DORMANT], first, bites.dormant)
+    store(cohorts[RELAPSING], first, bites.relapsing)
+    store(cohorts[PRIMARY], first, bites.primary)
 
 
-@reduction
+@inline
 def integrals(history: History, rates: Rates) -> Integrals:
-    total = Integrals(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
-    for cohort in range(size(history)):
-        term = integrands(rates, bite_of(history, cohort))
-        total = accumulated(total, history.cohorts[WEIGHT, cohort], term)
-    return total
+    cohorts = history.cohorts
+    zero = like(load(cohorts[WEIGHT], 0), 0.0)
+    total = Integrals(zero, zero, zero, zero, zero, zero)
+    for first in range(0, size(history), WIDTH):
+        terms = integrands(rates, bites_from(cohorts, first))
+        total = accumulated(total, load(cohorts[WEIGHT], first), terms)
+    u, d, g, e, r, f = total
+    return Integrals(sum_of(u), sum_of(d), sum_of(g), sum_of(e), sum_of(r), sum_of(f))
 
 
-@subroutine
+@inline
 def age(history: History, span: Bite) -> None:
-    for cohort in range(size(history)):
-        _set_bite(history, cohort, aged(bite_of(history, cohort), span))
+    for first in range(0, size(history), WIDTH):
+        _set_bites(history.cohorts, first, aged(bites_from(history.cohorts, first), span))
 
 
-@subroutine
+@inline
 def add(history: History, born: float, bite: Bite, weight: float) -> None:
     counts, cohort = history.counts, size(history)
     if cohort == CAPACITY:
@@ -110,20 +116,31 @@ def add(history: History, born: float, bite: Bite, weight: float) -> None:
     history.members[counts[_GROUPS] - 1] += 1
     counts[_ROOM] -= 1
     counts[_COHORTS] += 1
-    history.cohorts[BORN, cohort], history.cohorts[WEIGHT, cohort] = born, weight
-    _set_bite(history, cohort, bite)
-
-
-def give_round(history: History, rates: Rates) -> NDArray[np.float64]:
-    """Dose every cohort. Returns their `round_integrands`, a row for each integral."""
-    states = history.cohorts[DORMANT : PRIMARY + 1, : size(history)]
-    terms = np.array(round_integrands(rates, Bite(*states)))
-    states[:] = dosed(rates, Bite(*states))
-    history.counts[_ROOM] = 0
-    return terms
+    for row, value in enumerate((born, bite.dormant, bite.relapsing, bite.primary, weight)):
+        history.cohorts[row, cohort] = value
 
 
 @inline
+def weighed_round(history: History, rates: Rates, weights: Any) -> tuple[float, float]:
+    """`round_closure` for a dose about to be given, if the cohorts have these weights."""
+    cohorts = history.cohorts
+    d_before = z = u = d = v = 0.0
+    for cohort in range(size(history)):
+        bite = Bite(cohorts[DORMANT, cohort], cohorts[RELAPSING, cohort], cohorts[PRIMARY, cohort])
+        term, weight = round_integrands(rates, bite), weights[cohort]
+        d_before, z = d_before + weight * term[0], z + weight * term[1]
+        u, d, v = u + weight * term[2], d + weight * term[3], v + weight * term[4]
+    return round_closure(rates, d_before, z, u, d, v)
+
+
+@inline
+def dose(history: History, rates: Rates) -> None:
+    for first in range(0, size(history), WIDTH):
+        _set_bites(history.cohorts, first, dosed(rates, bites_from(history.cohorts, first)))
+    history.counts[_ROOM] = 0
+
+
+@subroutine
 def merge_next(history: History, rates: Rates, now: float, tolerance: float) -> tuple[int, int, int]:
     """Merge one pair of groups, if any can be.
 
@@ -131,46 +148,61 @@ def merge_next(history: History, rates: Rates, now: float, tolerance: float) -> 
     """
     first = 0
     for group in range(history.counts[_GROUPS] - (2 if history.counts[_ROOM] else 1)):
+        older = history.members[group]
         if history.retry[group] <= now:
-            before = history.members[group] + history.members[group + 1]
-            after = _try_merge(history, rates, group, first, tolerance)
-            if after:
-                return first, before, after
-            history.retry[group] = now + 0.2 * (now - history.cohorts[BORN, first + before - 1])
-        first += history.members[group]
+            count = older + history.members[group + 1]
+            born = history.cohorts[BORN, first:]
+            old, young = born[older - 1] - born[0], born[count - 1] - born[older]
+            # If one group dwarfed the other, too few members would be left to test the fit.
+            balanced = count > GROUP and max(old, young) <= 2.5 * min(old, young)
+            kept = _fit(history, rates, first, count, balanced, tolerance)
+            if kept:
+                _replace_groups(history, group, first, count, kept)
+                return first, count, kept
+            history.retry[group] = now + 0.2 * (now - born[count - 1])
+        first += older
     return 0, 0, 0
 
 
 @inline
-def merge_all(history: History, rates: Rates, now: float, tolerance: float) -> None:
-    while merge_next(history, rates, now, tolerance)[1]:
-        pass
-
-
-@subroutine
-def _try_merge(history: History, rates: Rates, group: int, first: int, tolerance: float) -> int:
-    older = history.members[group]
-    count = older + history.members[group + 1]
-    born = history.cohorts[BORN, first:]
-    # Faint bites act linearly, so one can stand for all.
-    faint = remains(rates, bite_of(history, first + count - 1)) < tolerance
-    # If one group dwarfed the other, too few members would be left to test the fit.
-    widths = born[older - 1] - born[0], born[count - 1] - born[older]
-    balanced = count > GROUP and max(widths) <= 2.5 * min(widths)
-    if not (faint or balanced):
-        return 0
-    for member in range(count):
-        bite = bite_of(history, first + member)
-        history.profiles[member, INTEGRALS] = scale = remains(rates, bite) + _NEGLIGIBLE
-        for which, value in enumerate(integrands(rates, bite)):
-            history.profiles[member, which] = value * (1 / scale)
+def _fit(history: History, rates: Rates, first: int, count: int, balanced: bool, tolerance: float) -> int:
+    """Fill in `keepers` and `shares`. Returns how many are kept, or 0 if they do not fit."""
+    rows = history.cohorts
+    born = load_pair(rows[BORN], first)
+    dormant, relapsing = load_pair(rows[DORMANT], first), load_pair(rows[RELAPSING], first)
+    bites = Bite(dormant, relapsing, load_pair(rows[PRIMARY], first))
+    is_member = load_pair(_MEMBERS, 0) < count
+    # Integrands are interpolated as multiples of what remains, which takes out their decay.
+    scale = remains(rates, bites) + _NEGLIGIBLE
+    terms = integrands(rates, bites)
+    faint = lane(scale, count - 1) < tolerance  # such bites act linearly: one can stand for all
     for kept in (1, GROUP):
-        if faint if kept == 1 else balanced:
-            _choose_keepers(history.keepers, born, count, kept)
-            if _interpolate(history, born, count, kept, tolerance):
-                _replace_groups(history, group, first, count, kept)
-                return kept
+        if not (faint if kept == 1 else balanced):
+            continue
+        _choose_keepers(history.keepers, rows[BORN, first:], count, kept)
+        errors, misfits = terms, 0
+        for keeper in range(kept):
+            at = history.keepers[keeper]
+            share = scale
+            for other in range(kept):
+                if other != keeper:
+                    share *= born - rows[BORN, first + history.keepers[other]]
+            share = where(is_member, share * (1 / lane(share, at)), 0.0)
+            store(history.shares[keeper], 0, share)
+            errors = accumulated(errors, -share, _terms_of(terms, at))
+            misfits |= bitmask(abs(share) > 1e6)  # weights must stay within single precision
+        slack = 1e-8 * tolerance * scale + 1000 * _NEGLIGIBLE
+        for which in range(len(terms)):
+            misfits |= bitmask(is_member & ~(abs(errors[which]) <= tolerance * terms[which] + slack))
+        if not misfits:
+            return kept
     return 0
+
+
+@inline
+def _terms_of(terms: Integrals, at: int) -> Integrals:
+    u, d, g, e, r, f = terms
+    return Integrals(lane(u, at), lane(d, at), lane(g, at), lane(e, at), lane(r, at), lane(f, at))
 
 
 @inline
@@ -188,55 +220,17 @@ def _choose_keepers(
 
 
 @inline
-def _interpolate(
-    history: History, born: NDArray[np.float64], count: int, kept: int, tolerance: float
-) -> bool:
-    """Fill in `shares`, and say whether they reproduce every member's integrands."""
-    keepers, shares, profiles = history.keepers, history.shares, history.profiles
-    for keeper in range(kept):
-        spread = 1.0
-        for member in range(count):
-            shares[keeper, member] = 1.0
-        for other in range(kept):
-            if other != keeper:
-                spread *= born[keepers[keeper]] - born[keepers[other]]
-                for member in range(count):
-                    shares[keeper, member] *= born[member] - born[keepers[other]]
-        for member in range(count):
-            shares[keeper, member] *= 1 / spread
-    for member in range(count):
-        slack = 1e-8 * tolerance + 1000 * _NEGLIGIBLE / profiles[member, INTEGRALS]
-        for which in range(INTEGRALS):
-            error = -profiles[member, which]
-            for keeper in range(kept):
-                error += shares[keeper, member] * profiles[keepers[keeper], which]
-            if not abs(error) <= tolerance * profiles[member, which] + slack:
-                return False
-        for keeper in range(kept):
-            shares[keeper, member] *= (
-                profiles[member, INTEGRALS] / profiles[keepers[keeper], INTEGRALS]
-            )
-            if abs(shares[keeper, member]) > 1e6:  # weights must stay within single precision
-                return False
-    return True
-
-
-@inline
 def _replace_groups(history: History, group: int, first: int, count: int, kept: int) -> None:
     cohorts, counts = history.cohorts, history.counts
-    for keeper in range(kept):
-        weight = 0.0
-        for member in range(count):
-            weight += history.shares[keeper, member] * cohorts[WEIGHT, first + member]
-        history.profiles[keeper, 0] = weight
+    weights = load_pair(cohorts[WEIGHT], first)
     for keeper in range(kept):
         for row in range(WEIGHT):
             cohorts[row, first + keeper] = cohorts[row, first + history.keepers[keeper]]
-        cohorts[WEIGHT, first + keeper] = history.profiles[keeper, 0]
+        cohorts[WEIGHT, first + keeper] = sum_of(weights * load_pair(history.shares[keeper], 0))
+    for start in range(first + kept, counts[_COHORTS], WIDTH):
+        for row in range(WEIGHT + 1):
+            store(cohorts[row], start, load(cohorts[row], start + count - kept))
     counts[_COHORTS] -= count - kept
-    for row in range(WEIGHT + 1):
-        for cohort in range(first + kept, counts[_COHORTS]):
-            cohorts[row, cohort] = cohorts[row, cohort + count - kept]
     counts[_GROUPS] -= 1
     history.members[group] = kept
     for later in range(group + 1, counts[_GROUPS]):
@@ -254,5 +248,6 @@ def expose(
         now = start + (index + 1) * step
         age(history, span)
         add(history, now - step / 2, fresh, forces[index] * step)
-        merge_all(history, rates, now, TOLERANCE)
+        while merge_next(history, rates, now, TOLERANCE)[1]:
+            pass
     return integrals(history, rates)

@@ -58,6 +58,7 @@ def aged(bite: Bite, span: Bite) -> Bite:
     return Bite(bite.dormant * span.dormant, relapsing, bite.primary * span.primary)
 
 
+@inline
 def dosed(rates: Rates, bite: Bite) -> Bite:
     spared = 1 - rates.p_blood
     return Bite(bite.dormant * (1 - rates.p_rad), bite.relapsing * spared, bite.primary * spared)
@@ -114,6 +115,7 @@ def closure(total: Integrals) -> Closure:
     return Closure(p1, one_brood - p1, k1, max(total.e * per_carrier, 1.0))
 
 
+@inline
 def round_integrands(rates: Rates, bite: Bite) -> tuple[Any, ...]:
     """For a bite about to be dosed: d and z before the dose, and u, d and v after it."""
     after = dosed(rates, bite)
@@ -123,9 +125,8 @@ def round_integrands(rates: Rates, bite: Bite) -> tuple[Any, ...]:
 
 
 @inline
-def round_closure(rates: Rates, total: Any) -> tuple[float, float]:
+def round_closure(rates: Rates, d_before: float, z: float, u: float, d: float, v: float) -> tuple[float, float]:
     """D_l just before a dose and p just after it, from the integrals of `round_integrands`."""
-    d_before, z, u, d, v = total[0], total[1], total[2], total[3], total[4]
     cured, emptied = rates.p_rad, math.exp(-v)
     if d_before > _EMPTY:
         cured = math.exp(-z) * math.expm1(z - d_before) / math.expm1(-d_before)

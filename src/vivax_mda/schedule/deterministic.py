@@ -29,7 +29,6 @@ from vivax_mda.model.within_host import (
     bite_at,
     closure,
     integrands,
-    round_closure,
 )
 
 # Entries of the state, all per person. The last two are running integrals.
@@ -63,30 +62,19 @@ class DeterministicRun:
         twin._step, twin._tolerance = self._step * _COARSE_STEPS, self._tolerance * 10
         return twin
 
-    def advance(self, day: float) -> None:
+    def advance(self, day: float, round_days: Sequence[float] = ()) -> None:
+        """Run to `day`, giving rounds on the way. The burden restarts at the first of them."""
         if (day + 1) * _TABLE_POINTS_PER_DAY > len(self._mosquitoes):
             raise IndexError(f"day {day} is past the last day of this run")
-        span = self.day, float(day), self._step
-        _integrate(self.state, self.history, self.rates, self._mosquitoes, span, self._tolerance)
-        self.day = float(day)
-
-    def give_round(self) -> None:
-        terms = bites.give_round(self.history, self.rates)
-        weights = self.history.cohorts[bites.WEIGHT, : terms.shape[1]]
-        cured, emptied = round_closure(self.rates, (terms @ weights).tolist())
-        cleared = self.rates.p_blood * self.state[BLOOD_STAGE]
-        self.state[BLOOD_STAGE] -= cleared
-        self.state[LIVER_STAGE] = self.state[LIVER_STAGE] * (1 - cured) + cleared * (1 - emptied)
+        stops = np.array([self.day, *round_days, day], float)
+        _integrate(self.state, self.history, self.rates, self._mosquitoes, stops, self._step, self._tolerance)
+        self.day = day
 
     def burden_per_person(self, round_days: Sequence[float], follow_up: float) -> float:
         """Give the rounds to a fork, and integrate infection from the first of them."""
         run = self.fork()
-        run.advance(round_days[0] if round_days else self.day)
-        end, run.state[BURDEN] = run.day + follow_up, 0.0
-        for day in round_days:
-            run.advance(min(day, end))
-            run.give_round()
-        run.advance(end)
+        run.state[BURDEN] = 0
+        run.advance((round_days[0] if round_days else self.day) + follow_up, round_days)
         return float(run.state[BURDEN])
 
 
@@ -128,19 +116,43 @@ def _look_up(table: Floats, day: float) -> float:
 
 @kernel
 def _integrate(
+    state: Floats,
+    history: History,
+    rates: Rates,
+    mosquitoes: Floats,
+    stops: Floats,
+    step: float,
+    tolerance: float,
+) -> None:
+    """Run from the first stop to the last, with a round at each stop between."""
+    for leg in range(len(stops) - 1):
+        if leg == 1:
+            state[BURDEN] = 0
+        if leg > 0:
+            cured, emptied = bites.weighed_round(history, rates, history.cohorts[bites.WEIGHT])
+            bites.dose(history, rates)
+            cleared = rates.p_blood * state[BLOOD_STAGE]
+            state[BLOOD_STAGE] -= cleared
+            state[LIVER_STAGE] = state[LIVER_STAGE] * (1 - cured) + cleared * (1 - emptied)
+        _run_leg(state, history, rates, mosquitoes, stops[leg], stops[leg + 1], step, tolerance)
+
+
+@inline
+def _run_leg(
     stored: Floats,
     history: History,
     rates: Rates,
     mosquitoes: Floats,
-    span: tuple[float, float, float],
+    start: float,
+    end: float,
+    full_step: float,
     tolerance: float,
 ) -> None:
-    start, end, step = span
     state = stored[0], stored[1], stored[2], stored[3], stored[4], stored[5]
-    steps = math.ceil((end - start) / step - 1e-9)
+    step, steps = full_step, math.ceil((end - start) / full_step - 1e-9)
     half, young = bite_at(rates, step / 2), integrands(rates, bite_at(rates, step / 4))
     for index in range(steps):
-        day = start + index * span[2]
+        day = start + index * full_step
         if index == steps - 1:  # a short last step makes the result continuous in `end`
             step = end - day
             half, young = bite_at(rates, step / 2), integrands(rates, bite_at(rates, step / 4))
@@ -156,6 +168,7 @@ def _integrate(
         state = _moved(state, step / 6, change)
         bites.age(history, half)
         bites.add(history, day + step / 2, half, change[BITES] * step / 6)
-        bites.merge_all(history, rates, day + step, tolerance)
+        while bites.merge_next(history, rates, day + step, tolerance)[1]:
+            pass
     for which, value in enumerate(state):
         stored[which] = value

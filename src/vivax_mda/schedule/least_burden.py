@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from functools import lru_cache
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from vivax_mda.schedule.deterministic import DeterministicRun
 
 SAME_OPTIMUM = 1e-3  # starts this close to the least burden count as having found it
 _UNIT = 100.0  # days; in this unit SQP's first guess at the curvature of log Z is about right
+_NUDGE = 1e-6
 _POLISHED = 3
 
 
@@ -146,11 +147,11 @@ class _Search:
         cube = (strata + 0.5) / starts
         points = self.least + (max(YEAR, self.least) - self.least) * cube**2
         points[:, 0] = 1 + (self.latest_x0 - 1) * cube[:, 0]
-        return [self.feasible(point) for point in points]
+        return [self.feasible(point) for point in points.tolist()]
 
-    def feasible(self, intervals: Floats) -> tuple[float, ...]:
+    def feasible(self, intervals: Sequence[float]) -> tuple[float, ...]:
         """The nearest schedule within the bounds; rounds that overrun are drawn together."""
-        first, *gaps = intervals.tolist()
+        first, *gaps = intervals
         first = first % YEAR if self.periodic else min(max(first, 0.0), self.latest_x0)
         spare = [max(gap - self.least, 0.0) for gap in gaps]
         room = self.longest_span - self.least * len(gaps)
@@ -162,23 +163,25 @@ class _Search:
     ) -> StartResult:
         from scipy.optimize import minimize  # slow to import, and a dry run never needs it
 
-        def log_burden(point: Floats) -> float:
-            return math.log(max(self.burden(self.feasible(point * _UNIT), coarse), 1e-300))
+        @lru_cache(self.rounds + 1)
+        def log_burden(point: tuple[float, ...]) -> float:
+            intervals = self.feasible([_UNIT * x for x in point])
+            return math.log(max(self.burden(intervals, coarse), 1e-300))
 
-        def with_slopes(point: Floats) -> tuple[float, Any]:
-            value, nudge = log_burden(point), 1e-6
-            nudged = [log_burden(point + nudge * axis) for axis in np.eye(self.rounds)]
-            return value, (np.array(nudged) - value) / nudge
+        def slopes(point: Floats) -> Floats:
+            here = log_burden(tuple(point.tolist()))
+            nudged = (point + _NUDGE * np.eye(self.rounds)).tolist()
+            return (np.array([log_burden(tuple(near)) for near in nudged]) - here) / _NUDGE
 
         first = (-YEAR, 2 * YEAR) if self.periodic else (0, self.latest_x0)
         bounds = np.array([first] + [(self.least, self.longest_span)] * (self.rounds - 1))
         result = minimize(
-            with_slopes,
+            lambda point: log_burden(tuple(point.tolist())),
             np.array(begin) / _UNIT,
-            jac=True,
+            jac=slopes,
             method="SLSQP",
             bounds=bounds / _UNIT,
             options={"ftol": 1e-5 if coarse else 1e-7, "maxiter": 100 + 5 * self.rounds},
         )
-        intervals = self.feasible(result.x * _UNIT)
+        intervals = self.feasible((result.x * _UNIT).tolist())
         return StartResult(initial, intervals, self.burden(intervals))

@@ -28,8 +28,8 @@ from vivax_mda.engines.mean_field.tau_leap import (
     State,
 )
 from vivax_mda.model import history as bites
+from vivax_mda.model.history import History
 from vivax_mda.model.scenario import Rates, Scenario, rates_of
-from vivax_mda.model.within_host import round_closure
 
 _STRETCH_STEPS = 256  # a script this long stays in cache
 
@@ -106,10 +106,9 @@ class MeanField(Ensemble):
     def give_round(self, course: Course, index: int) -> None:
         if len(self._live):
             rates = rates_of(course.scenario)
-            terms = bites.give_round(self.history, rates)
             ids = self._ids[_padded(self._live)]
             words = random_words(self.seed, ids, Purpose.ROUNDS, 3 * (index + 1))[-3:]
-            _dose(self.state, rates, terms, words)
+            _dose(self.state, self.history, rates, words)
 
     def fates(self, course: Course) -> Fates:
         self._note_fates()
@@ -133,15 +132,10 @@ def _padded(columns: NDArray[np.int64]) -> NDArray[np.int64]:
 
 
 @kernel
-def _dose(state: State, rates: Rates, terms: NDArray[np.float64], words: NDArray[np.uint32]) -> None:
+def _dose(state: State, history: History, rates: Rates, words: NDArray[np.uint32]) -> None:
     counts = state.counts
     for column in range(counts.shape[1]):
-        d_before = z = u = d = v = 0.0
-        for cohort in range(terms.shape[1]):
-            weight, term = state.weights[cohort, column], terms[:, cohort]
-            d_before, z = d_before + weight * term[0], z + weight * term[1]
-            u, d, v = u + weight * term[2], d + weight * term[3], v + weight * term[4]
-        cured, emptied = round_closure(rates, (d_before, z, u, d, v))
+        cured, emptied = bites.weighed_round(history, rates, state.weights[:, column])
         blood_stage, liver_stage = np.int64(counts[HUMAN_I, column]), np.int64(counts[HUMAN_L, column])
         cleared = binomial_quantile(blood_stage, rates.p_blood, np.int64(words[0, column]))
         i_to_s = binomial_quantile(cleared, emptied, np.int64(words[1, column]))
@@ -149,3 +143,4 @@ def _dose(state: State, rates: Rates, terms: NDArray[np.float64], words: NDArray
         counts[HUMAN_I, column] -= cleared
         counts[HUMAN_L, column] += cleared - i_to_s - l_to_s
         state.sums[HYPNOZOITES, column] *= 1 - rates.p_rad
+    bites.dose(history, rates)

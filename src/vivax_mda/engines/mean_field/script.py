@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vivax_mda.compute.jit import kernel
+from vivax_mda.compute.lanes import store, to_float, where
 from vivax_mda.engines.ensemble import Ints, Stretch
 from vivax_mda.model import history as bites
-from vivax_mda.model.history import GROUP, History
+from vivax_mda.model.history import GROUP, PAIR, WIDTH, History, load_pair
 from vivax_mda.model.scenario import Rates
 from vivax_mda.model.within_host import INTEGRALS, bite_at, integrands
 
@@ -17,7 +18,7 @@ class Script(NamedTuple):
     """What each replicate must do with its own cohort weights in a stretch of steps."""
 
     cohorts: Ints  # how many there are at the start of each step, and after the last
-    terms: NDArray[np.float32]  # their integrands, by step, cohort and integral
+    terms: NDArray[np.float32]  # their integrands, by step, WIDTH cohorts, integral, and cohort
     merges: Ints  # rows of (step, first cohort, cohorts before, cohorts after)
     shares: NDArray[np.float32]  # `History.shares` for each merge
 
@@ -28,9 +29,9 @@ def write_script(history: History, rates: Rates, stretch: Stretch) -> Script:
     most_merges = steps + cohorts + 1
     script = Script(
         cohorts=np.empty(steps + 1, np.int64),
-        terms=np.empty(steps * (cohorts + steps) * INTEGRALS, np.float32),
+        terms=np.empty(steps * (cohorts + steps + WIDTH) * INTEGRALS, np.float32),
         merges=np.full((most_merges, 4), -1),
-        shares=np.empty((most_merges, GROUP, 2 * GROUP), np.float32),
+        shares=np.empty((most_merges, GROUP, PAIR), np.float32),
     )
     _write(history, rates, stretch.first_step, stretch.step, script)
     return script
@@ -42,10 +43,10 @@ def _write(history: History, rates: Rates, first_step: int, step: float, script:
     term, merge = 0, 0
     for index in range(len(script.cohorts) - 1):
         script.cohorts[index] = bites.size(history)
-        for cohort in range(bites.size(history)):
-            for value in integrands(rates, bites.bite_of(history, cohort)):
-                script.terms[term] = value if value > 1e-30 else 0.0  # denormals are slow
-                term += 1
+        for first in range(0, bites.size(history), WIDTH):
+            for values in integrands(rates, bites.bites_from(history.cohorts, first)):
+                store(script.terms, term, to_float(where(values > 1e-30, values, 0.0)))  # no denormals
+                term += WIDTH
         now = (first_step + index + 1) * step
         bites.age(history, span)
         bites.add(history, now - step / 2, fresh, 0.0)
@@ -56,7 +57,6 @@ def _write(history: History, rates: Rates, first_step: int, step: float, script:
             for column, entry in enumerate((index, first, before, after)):
                 script.merges[merge, column] = entry
             for keeper in range(after):
-                for member in range(before):
-                    script.shares[merge, keeper, member] = history.shares[keeper, member]
+                store(script.shares[merge, keeper], 0, to_float(load_pair(history.shares[keeper], 0)))
             merge += 1
     script.cohorts[-1] = bites.size(history)

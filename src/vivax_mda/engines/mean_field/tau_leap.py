@@ -7,6 +7,7 @@ lanes. `tests/plain_mean_field.py` is the same algorithm written plainly.
 from typing import NamedTuple
 
 import numpy as np
+from numba import uint64
 from numpy.typing import NDArray
 
 from vivax_mda.compute.elementary import log
@@ -25,7 +26,7 @@ from vivax_mda.engines.ensemble import (
 )
 from vivax_mda.engines.mean_field.script import Script
 from vivax_mda.engines.mosquito_step import Mosquitoes, step_mosquitoes
-from vivax_mda.model.history import GROUP
+from vivax_mda.model.history import GROUP, WIDTH
 from vivax_mda.model.scenario import Rates
 from vivax_mda.model.transitions import force_of_infection, human_rates, local_force
 from vivax_mda.model.within_host import INTEGRALS, Integrals, bite_at, closure
@@ -113,7 +114,7 @@ def _advance_lanes(
         infectious = to_float(mosquitoes.infectious) * (1 / humans)
         force = force_of_infection(rates, infectious)
         flow = human_rates(rates, force, closure(_integrals(weights, cohorts, script.terms, term)))
-        term += cohorts * INTEGRALS
+        term += -(-cohorts // WIDTH) * WIDTH * INTEGRALS
 
         prevalence = to_float(blood_stage) * (1 / humans)
         mosquitoes, stream = step_mosquitoes(rates, stretch, index, mosquitoes, prevalence, stream)
@@ -162,9 +163,11 @@ def _integrals(
 ) -> Integrals:
     u = d = g = e = r = f = like(load(weights, 0), 0.0)
     for cohort in range(cohorts):
-        weight, term = load(weights, cohort * LANES), terms[first + cohort * INTEGRALS :]
-        u, d, g = fma(weight, term[0], u), fma(weight, term[1], d), fma(weight, term[2], g)
-        e, r, f = fma(weight, term[3], e), fma(weight, term[4], r), fma(weight, term[5], f)
+        weight = load(weights, cohort * LANES)
+        at = first + cohort // WIDTH * WIDTH * INTEGRALS + cohort % WIDTH
+        u, d = fma(weight, terms[uint64(at)], u), fma(weight, terms[uint64(at + WIDTH)], d)
+        g, e = fma(weight, terms[uint64(at + 2 * WIDTH)], g), fma(weight, terms[uint64(at + 3 * WIDTH)], e)
+        r, f = fma(weight, terms[uint64(at + 4 * WIDTH)], r), fma(weight, terms[uint64(at + 5 * WIDTH)], f)
     return Integrals(u, d, g, e, r, f)
 
 
