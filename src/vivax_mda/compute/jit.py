@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.extending import register_jitable
+from numba.extending import intrinsic, register_jitable
 
 from vivax_mda.fingerprint import digest, source_digest
 
@@ -59,4 +59,10 @@ def inline(function: F) -> F:
 
 def subroutine(function: F) -> F:
     """Compile once a function that only kernels call, and that is too large to inline."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(F, numba.njit(no_cpython_wrapper=True, forceinline=False, **_OPTIONS)(function))
+
+
+@intrinsic
+def never_inline(_: Any) -> Any:
+    """Keep LLVM from copying the calling function into its callers, which is slow to compile."""
+    return numba.none(), lambda _, builder, *__: builder.function.attributes.add("noinline")

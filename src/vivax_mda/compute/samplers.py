@@ -11,7 +11,7 @@ from vivax_mda.compute.elementary import (
     log1p,
     normal_quantile,
 )
-from vivax_mda.compute.jit import inline, subroutine
+from vivax_mda.compute.jit import inline, never_inline, subroutine
 from vivax_mda.compute.lanes import (
     Lanes,
     bitmask,
@@ -30,7 +30,7 @@ from vivax_mda.compute.quantiles import binomial_quantile, poisson_quantile
 from vivax_mda.compute.streams import Stream, next_bits, uniform
 
 FEW = 30  # a compartment below this size loses members binomially
-_LARGE_MEAN = 12.0
+_LARGE_MEAN = 8.0
 _LARGEST_CHANCE = 0.9  # keeps (1 - chance)**FEW within single precision
 
 
@@ -63,6 +63,7 @@ def two_exits(size: Lanes, first: Lanes, second: Lanes, stream: Stream) -> tuple
 @subroutine
 def _draw(size: Lanes, chance: Lanes, binomial: Lanes, bits: Lanes) -> Lanes:
     """Binomial(size, chance) where `binomial`, and elsewhere Poisson(size * chance)."""
+    never_inline()
     mean = to_float(size) * chance
     below, above = uniform(bits), uniform(~bits)
     small = binomial | (mean < _LARGE_MEAN)
@@ -127,5 +128,5 @@ def _by_expansion(mean: Lanes, below: Lanes, above: Lanes) -> tuple[Lanes, Lanes
     whole = floor(mean)  # kept apart, so that a large mean does not swallow the fraction
     offset = fma(root, w, series + (mean - whole))
     step = floor(offset)
-    error = fma(w2 * w2, w2 * 0.0025, 0.025) * (inverse * inverse * inverse)
+    error = fma(w2 * w2, w2 * 0.0012, 0.02) * (inverse * inverse * inverse)
     return to_int(whole) + to_int(step), abs(offset - step - 0.5) > 0.5 - error

@@ -79,7 +79,7 @@ class Individuals(Ensemble):
 
     def advance(self, course: Course, until: int, records: Records) -> None:
         rates, stretch = rates_of(course.scenario), self.stretch(course, until, records)
-        words = np.empty(2 * events.BATCH, np.uint32)
+        words = np.empty(events.BATCH, np.uint32)
         for column, people in enumerate(self.populations):
             recording, done = (records.counts, records.infections, column, words), 0
             while (done := events.advance(people, rates, stretch, done, *recording)) < len(stretch.record_rows):

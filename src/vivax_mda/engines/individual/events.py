@@ -16,7 +16,7 @@ from vivax_mda.compute.elementary import log
 from vivax_mda.compute.jit import inline, kernel, subroutine
 from vivax_mda.compute.lanes import Lanes, lane, like, loader, store, to_float, to_int, with_lane
 from vivax_mda.compute.samplers import poisson
-from vivax_mda.compute.streams import BIT_PATTERNS, Stream, next_bits, uniform
+from vivax_mda.compute.streams import Stream, next_bits, uniform
 from vivax_mda.engines.ensemble import (
     BITES,
     BLOOD_STAGE,
@@ -53,24 +53,21 @@ STREAM_WORDS = 4 * WIDTH
 
 
 class Span(NamedTuple):
-    """What a length of time does to one parasite."""
+    """The mean darts at one parasite in a length of time. The first kind to hit it decides."""
 
-    brood_darts: float
-    hypnozoite_darts: float
-    activated: int  # of 2**32 hypnozoites that leave, how many activate,
-    relapsing: int  # and how many of those are still a brood at the end
+    clearing: float  # a brood
+    relapsing: float  # a hypnozoite, which is a brood at the end,
+    passing: float  # or has activated and been cleared already,
+    dying: float  # or has died
 
 
 @inline
 def _span(rates: Rates, time: float) -> Span:
     leaving = rates.activation + rates.hypnozoite_death
-    relapsing = bite_at(rates, time).relapsing / -math.expm1(-leaving * time)
-    return Span(
-        rates.recovery * time,
-        leaving * time,
-        int(BIT_PATTERNS * rates.activation / leaving),
-        int(BIT_PATTERNS * relapsing),
-    )
+    relapsing = -math.log1p(-bite_at(rates, time).relapsing)
+    activating = -math.log1p(rates.activation / leaving * math.expm1(-leaving * time))
+    passing, dying = max(activating - relapsing, 0.0), max(leaving * time - activating, 0.0)
+    return Span(rates.recovery * time, relapsing, passing, dying)
 
 
 @kernel
@@ -107,11 +104,10 @@ def advance(
         stream = _step_mosquitoes(tally, rates, stretch, index, zeros, stream)
         means = _dart_means(zeros, whole, tally[BROODS], tally[HYPNOZOITES])
         bits, stream = next_bits(stream)
-        drawn = poisson(with_lane(with_lane(means, 2, local_mean), 3, imported_mean), bits)
-        stream = _clear_broods(people, 0, int64(lane(drawn, 0)), words, stream)
-        stream = _wake_hypnozoites(people, 0, int64(lane(drawn, 1)), whole, now, words, stream)
+        drawn = poisson(with_lane(with_lane(means, 4, local_mean), 5, imported_mean), bits)
+        stream = _age(people, int64(0), int64(0), drawn, now, words, stream)
 
-        local_bites, imported_bites = int64(lane(drawn, 2)), int64(lane(drawn, 3))
+        local_bites, imported_bites = int64(lane(drawn, 4)), int64(lane(drawn, 5))
         if now >= stretch.local_from:
             tally[LATE_LOCAL_BITES] += local_bites
         if local_bites + imported_bites > 0:
@@ -120,9 +116,7 @@ def advance(
             # Bites fall in mid-step on average, so what they bring ages by half a step.
             means = _dart_means(zeros, half, tally[BROODS] - broods, tally[HYPNOZOITES] - hypnozoites)
             bits, stream = next_bits(stream)
-            drawn = poisson(means, bits)
-            stream = _clear_broods(people, broods, int64(lane(drawn, 0)), words, stream)
-            stream = _wake_hypnozoites(people, hypnozoites, int64(lane(drawn, 1)), half, now, words, stream)
+            stream = _age(people, broods, hypnozoites, poisson(means, bits), now, words, stream)
 
         row = stretch.record_rows[index]
         if row >= 0:
@@ -138,10 +132,10 @@ def advance(
 
 @inline
 def _has_room(people: Population, rates: Rates, span: Span, mean_bites: float) -> bool:
-    """Room for more than any step could bring; `_bite` and `_wake_hypnozoites` check again."""
+    """Room for more than any step could bring; `_bite` and `_age` check again."""
     hypnozoites, broods = people.tally[HYPNOZOITES], people.tally[BROODS]
     arriving = (2 * mean_bites + 100) * (1 + rates.per_bite) + 2 * WIDTH
-    waking = 2 * hypnozoites * span.hypnozoite_darts
+    waking = 2 * hypnozoites * span.relapsing
     return bool(
         hypnozoites + arriving < len(people.hypnozoites)
         and broods + arriving + waking < len(people.broods)
@@ -165,16 +159,10 @@ def _step_mosquitoes(
 
 @inline
 def _dart_means(zeros: Lanes, span: Span, broods: int, hypnozoites: int) -> Lanes:
-    means = with_lane(zeros, 0, broods * span.brood_darts)
-    return with_lane(means, 1, hypnozoites * span.hypnozoite_darts)
-
-
-@inline
-def _fill(words: Words, count: int, stream: Stream) -> Stream:
-    for start in range(0, count, WIDTH):
-        bits, stream = next_bits(stream)
-        store(words, start, bits)
-    return stream
+    means = with_lane(zeros, 0, broods * span.clearing)
+    means = with_lane(means, 1, hypnozoites * span.relapsing)
+    means = with_lane(means, 2, hypnozoites * span.passing)
+    return with_lane(means, 3, hypnozoites * span.dying)
 
 
 @inline
@@ -189,56 +177,63 @@ def _unprotected(people: Population, owner: Any, now: int, any_protected: bool) 
 
 
 @subroutine
-def _clear_broods(people: Population, first: int, darts: int, words: Words, stream: Stream) -> Stream:
-    """Throw darts at the broods from index `first` on."""
-    pool, loads = people.broods[first:], people.loads
-    size = left = uint64(people.tally[BROODS] - first)
-    recovered = 0
+def _throw(pool: Words, left: int, darts: int, words: Words, stream: Stream) -> tuple[int, Stream]:
+    """Move each parasite that is hit behind those `left`, and return how many are left then."""
+    unhit = uint64(left)
     for thrown in range(0, darts, BATCH):
         batch = min(BATCH, darts - thrown)
-        stream = _fill(words, batch, stream)
+        for start in range(0, batch, WIDTH):
+            bits, stream = next_bits(stream)
+            store(words, start, bits)
         for dart in range(batch):
-            place = _below(size, words[dart])
-            if place < left:  # the places beyond stand for broods already hit
-                left -= uint64(1)
-                owner, pool[place] = pool[place], pool[left]
-                loads[owner] -= uint32(BROOD)
-                recovered += loads[owner] < BROOD
-    people.tally[BROODS] = first + int64(left)
-    people.tally[PEOPLE_INFECTED] -= recovered
-    return stream
+            place = _below(len(pool), words[dart])
+            if place < unhit:
+                unhit -= uint64(1)
+                pool[place], pool[unhit] = pool[unhit], pool[place]
+    return int64(unhit), stream
 
 
 @subroutine
-def _wake_hypnozoites(
-    people: Population, first: int, darts: int, span: Span, now: int, words: Words, stream: Stream
+def _age(
+    people: Population,
+    first_brood: int,
+    first_hypnozoite: int,
+    darts: Lanes,
+    now: int,
+    words: Words,
+    stream: Stream,
 ) -> Stream:
-    """Throw darts at the hypnozoites from index `first` on; each one hit activates or dies."""
-    pool, loads, tally = people.hypnozoites[first:], people.loads, people.tally
-    size = left = uint64(tally[HYPNOZOITES] - first)
-    broods, infected, relapses = uint64(tally[BROODS]), 0, 0
-    any_protected = now < tally[PROTECTION_ENDS]
-    if tally[BROODS] + darts >= len(people.broods):
+    """Throw the darts of a `Span` at the parasites from these places in the pools onward."""
+    loads, tally = people.loads, people.tally
+    infected, any_protected = tally[PEOPLE_INFECTED], now < tally[PROTECTION_ENDS]
+
+    pool = people.broods[first_brood : tally[BROODS]]
+    left, stream = _throw(pool, len(pool), int64(lane(darts, 0)), words, stream)
+    for owner in pool[left:]:
+        loads[owner] -= uint32(BROOD)
+        infected -= loads[owner] < BROOD
+    broods = uint64(first_brood + left)
+
+    pool = people.hypnozoites[first_hypnozoite : tally[HYPNOZOITES]]
+    not_relapsing, stream = _throw(pool, len(pool), int64(lane(darts, 1)), words, stream)
+    not_activated, stream = _throw(pool, not_relapsing, int64(lane(darts, 2)), words, stream)
+    dormant, stream = _throw(pool, not_activated, int64(lane(darts, 3)), words, stream)
+    if first_brood + left + len(pool) - not_relapsing >= len(people.broods):
         raise OverflowError("more relapses in one step than there is room for")
-    for thrown in range(0, darts, BATCH):
-        batch = min(BATCH, darts - thrown)
-        stream = _fill(words, 2 * batch, stream)
-        for dart in range(batch):
-            place, fate = _below(size, words[2 * dart]), words[2 * dart + 1]
-            if place < left:
-                left -= uint64(1)
-                owner, pool[place] = pool[place], pool[left]
-                # Arithmetic on truth values, since a branch here would often be mispredicted.
-                exposed = _unprotected(people, owner, now, any_protected)
-                relapsing = exposed & (fate < span.relapsing)
-                relapses += exposed & (fate < span.activated)
-                infected += relapsing & (loads[owner] < BROOD)
-                loads[owner] += uint32(BROOD * relapsing - 1)
-                people.broods[broods] = owner
-                broods += uint64(relapsing)
-    tally[HYPNOZOITES], tally[BROODS] = first + int64(left), broods
-    tally[PEOPLE_INFECTED] += infected
-    tally[ALL_RELAPSES] += relapses
+    for owner in pool[dormant:not_relapsing]:
+        loads[owner] -= uint32(1)
+    for owner in pool[not_activated:not_relapsing]:
+        tally[ALL_RELAPSES] += _unprotected(people, owner, now, any_protected)
+    for owner in pool[not_relapsing:]:
+        relapse = _unprotected(people, owner, now, any_protected)
+        infected += relapse & (loads[owner] < BROOD)
+        loads[owner] += uint32(BROOD * relapse - 1)
+        people.broods[broods] = owner
+        broods += uint64(relapse)
+
+    tally[ALL_RELAPSES] += int64(broods) - first_brood - left
+    tally[HYPNOZOITES], tally[BROODS] = first_hypnozoite + dormant, broods
+    tally[PEOPLE_INFECTED] = infected
     return stream
 
 
