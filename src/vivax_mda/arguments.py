@@ -14,6 +14,7 @@ REPLICATES = Number(1, limits.REPLICATES, "whole")
 SEARCH_REPLICATES = Number(50, 1_000_000, "whole")
 SEED = Number(0, limits.SEED, "whole")
 DAYS = Number(1, limits.DAYS, "whole")
+THREADS = Number(1, 4096, "whole")
 ENGINE = Choice(("mean_field", "individual"))
 
 

@@ -162,11 +162,15 @@ def key_spelling(text: str) -> str:
     return re.sub(r"[\s_-]+", "_", text.strip().lower())
 
 
-def yes_or_no(value: object) -> bool:
-    word = str(value).strip().lower()
-    if word not in {"true", "false", "yes", "no", "on", "off"}:
-        raise refusal(value, "true or false")
-    return word in {"true", "yes", "on"}
+class YesOrNo:
+    def __str__(self) -> str:
+        return "true or false"
+
+    def __call__(self, value: object) -> bool:
+        word = str(value).strip().lower()
+        if word not in {"true", "false", "yes", "no", "on", "off"}:
+            raise refusal(value, str(self))
+        return word in {"true", "yes", "on"}
 
 
 def listed(value: Any) -> list[Any]:
@@ -174,7 +178,8 @@ def listed(value: Any) -> list[Any]:
     if is_list(value) and getattr(value, "ndim", 1) > 0:
         return list(value)
     if isinstance(value, str):
-        return re.split(r"\s*[;|]\s*|,?\s+(?=[\d.])", value.strip().strip("[]").strip())
+        parts = re.split(r"\s*[;|]\s*|,?\s+(?=[\d.])", value.strip().strip("[]").strip())
+        return parts if len(parts) > 1 else [value.strip("[] ")]
     return [value]
 
 

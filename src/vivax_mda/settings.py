@@ -1,7 +1,7 @@
 """The base of validated, immutable settings, whose errors are sentences."""
 
 from collections.abc import Callable, Mapping
-from typing import Any, Self
+from typing import Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
@@ -41,6 +41,3 @@ class Settings(BaseModel):
     @classmethod
     def _reader(cls, name: str) -> Callable[[Any], Any]:
         return cls.model_fields[name].metadata[-1].func  # type: ignore[no-any-return]
-
-    def _replace(self, **changes: Any) -> Self:
-        return type(self)(**(self.__dict__ | changes))

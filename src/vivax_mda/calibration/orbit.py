@@ -13,7 +13,12 @@ from vivax_mda.compute.jit import kernel
 from vivax_mda.errors import InputError
 from vivax_mda.model.abundance import Floats, seasonal
 from vivax_mda.model.scenario import YEAR, Scenario, rates_of
-from vivax_mda.model.transitions import exposure_rate, fastest_exit, local_force
+from vivax_mda.model.transitions import (
+    LARGEST_EXIT_CHANCE,
+    exposure_rate,
+    fastest_exit,
+    local_force,
+)
 from vivax_mda.model.within_host import bite_at, integrands, memory_days
 
 _MOST_PASSES = 20_000
@@ -24,7 +29,7 @@ class Orbit:
 
     def __init__(self, scenario: Scenario) -> None:
         self.rates = rates_of(scenario)
-        per_day = 2 * math.ceil(fastest_exit(self.rates, 0) / 0.25)
+        per_day = 2 * math.ceil(fastest_exit(self.rates, 0) / LARGEST_EXIT_CHANCE)
         self.step = 1 / per_day
         self.days = np.arange(YEAR * per_day) * self.step
         self.abundance = seasonal(scenario, self.days)

@@ -113,7 +113,9 @@ def _teach(function: Any, arity: int, emit: Callable[..., Any], truth: bool = Fa
 
 def _instruction(for_floats: str, for_integers: str) -> Callable[..., Any]:
     def emit(builder: Any, dtype: Any, *vectors: Any) -> Any:
-        return getattr(builder, for_floats if dtype in types.real_domain else for_integers)(*vectors)
+        return getattr(builder, for_floats if dtype in types.real_domain else for_integers)(
+            *vectors
+        )
 
     return emit
 
@@ -253,7 +255,9 @@ def lowest_set_bit(_: Any, mask: Any) -> Any:
 
 @intrinsic
 def lane(_: Any, lanes: Any, index: Any) -> Any:
-    return lanes.dtype(lanes, index), lambda _, builder, __, values: builder.extract_element(*values)
+    return lanes.dtype(lanes, index), lambda _, builder, __, values: builder.extract_element(
+        *values
+    )
 
 
 @intrinsic

@@ -46,7 +46,9 @@ def leavers(size: Lanes, chance: Lanes, bits: Lanes) -> Lanes:
 
 
 @inline
-def two_exits(size: Lanes, first: Lanes, second: Lanes, stream: Stream) -> tuple[Lanes, Lanes, Stream]:
+def two_exits(
+    size: Lanes, first: Lanes, second: Lanes, stream: Stream
+) -> tuple[Lanes, Lanes, Stream]:
     """Leavers by two exits with these chances: multinomial from few, otherwise Poisson."""
     first_bits, stream = next_bits(stream)
     second_bits, stream = next_bits(stream)

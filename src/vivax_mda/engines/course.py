@@ -33,7 +33,9 @@ class Course:
         return math.floor(min(first_round, control, self.local_window_start))
 
 
-def course_of(scenario: Scenario, round_days: Iterable[float], end_day: int | None = None) -> Course:
+def course_of(
+    scenario: Scenario, round_days: Iterable[float], end_day: int | None = None
+) -> Course:
     days = sorted(round_days)
     end_day = end_day or clock.verdict_day(scenario, days)
     try:

@@ -1,6 +1,5 @@
 """What the two engines have in common: their interface, their records and their step."""
 
-import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import NamedTuple, Self
@@ -9,17 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vivax_mda import limits
-from vivax_mda.calibration.equilibrium import start_of
+from vivax_mda.calibration.equilibrium import Start, start_of
 from vivax_mda.engines.course import Course
 from vivax_mda.errors import InputError
 from vivax_mda.model import abundance
-from vivax_mda.model.scenario import Scenario, rates_of
-from vivax_mda.model.transitions import fastest_exit
+from vivax_mda.model.scenario import Scenario
+from vivax_mda.model.transitions import steps_per_day
 
 Ints = NDArray[np.int64]
 BLOOD_STAGE, LIVER_STAGE, INFECTED_MOSQUITOES = range(3)  # middle axis of Records.counts
 BITES, RELAPSES = range(2)  # middle axis of Records.infections
-_LARGEST_EXIT_CHANCE = 0.25
 
 
 @dataclass
@@ -72,22 +70,25 @@ class Ensemble(ABC):
 
     def __init__(self, scenario: Scenario, seed: int, replicates: range) -> None:
         self.seed, self.replicates, self.day = seed, replicates, 0
-        self.start = start_of(scenario)
+        self.start = self.check(scenario)
         self.first_mosquitoes = self.start.calibration.m0 * scenario.humans
-        if (peak := self.start.peak_mosquitoes * scenario.humans) > limits.MOSQUITOES:
+        self.steps_per_day = _steps_per_day(scenario, self.start)
+
+    @classmethod
+    def check(cls, scenario: Scenario) -> Start:
+        """The scenario's start, unless it is past the engine's limits."""
+        start = start_of(scenario)
+        if (peak := start.peak_mosquitoes * scenario.humans) > limits.MOSQUITOES:
             raise InputError(
                 f"humans, m0 and seasons: got {peak:.3g} mosquitoes at the seasonal peak, "
                 f"expected at most {limits.MOSQUITOES:,}"
             )
-        # Chance can carry the force of infection well above its seasonal peak.
-        fastest = fastest_exit(rates_of(scenario), 2 * self.start.yearly_force.max())
-        shortest = min(scenario.step_days, _LARGEST_EXIT_CHANCE / fastest)
-        self.steps_per_day = math.ceil(1 / shortest - 1e-6)
-        if self.steps_per_day > limits.STEPS_PER_DAY:
+        if (steps := _steps_per_day(scenario, start)) > limits.STEPS_PER_DAY:
             raise InputError(
-                f"m0 and rates: got transmission that needs {self.steps_per_day} steps a day, "
+                f"m0 and rates: got transmission that needs {steps} steps a day, "
                 f"expected at most {limits.STEPS_PER_DAY}"
             )
+        return start
 
     def stretch(self, course: Course, until: int, records: Records) -> Stretch:
         per_day = self.steps_per_day
@@ -130,3 +131,8 @@ class Ensemble(ABC):
 
     @abstractmethod
     def fates(self, course: Course) -> Fates: ...
+
+
+def _steps_per_day(scenario: Scenario, start: Start) -> int:
+    # Chance can carry the force of infection well above its seasonal peak.
+    return steps_per_day(scenario, 2 * start.yearly_force.max())

@@ -7,6 +7,7 @@ from typing import TypeVar
 
 import numba
 import numpy as np
+from numpy.typing import NDArray
 
 from vivax_mda.engines.course import Course
 from vivax_mda.engines.ensemble import Ensemble, Fates, Records
@@ -26,7 +27,10 @@ class Outcome:
     fates: Fates
     records: Records
 
-    def counted_infections(self) -> np.ndarray:
+    def eliminated(self) -> NDArray[np.bool_]:
+        return np.isfinite(self.fates.elimination_day)
+
+    def counted_infections(self) -> NDArray[np.int64]:
         """Bites and relapses of each replicate, from the first round to the verdict."""
         since = self.records.infections[self.records.row(self.course.count_from)]
         return np.rint(self.records.infections[-1] - since).astype(np.int64)  # type: ignore[no-any-return]
@@ -100,3 +104,13 @@ def _run_block(
         records.carry_forward(fates)
         kept.append(keep(index, Outcome(course, fates, records)))
     return kept
+
+
+def eliminated(
+    courses: Sequence[Course], engine: str, seed: int, replicates: range, threads: int
+) -> list[NDArray[np.bool_]]:
+    """For each course, which replicates end with no infection."""
+    kept = run_courses(
+        courses, engine, seed, replicates, lambda _, outcome: outcome.eliminated(), threads=threads
+    )
+    return [np.concatenate(blocks) for blocks in kept]

@@ -141,7 +141,9 @@ def dose(history: History, rates: Rates) -> None:
 
 
 @subroutine
-def merge_next(history: History, rates: Rates, now: float, tolerance: float) -> tuple[int, int, int]:
+def merge_next(
+    history: History, rates: Rates, now: float, tolerance: float
+) -> tuple[int, int, int]:
     """Merge one pair of groups, if any can be.
 
     Returns its first cohort and its size before and after; the sizes are 0 if there is none.
@@ -165,7 +167,9 @@ def merge_next(history: History, rates: Rates, now: float, tolerance: float) -> 
 
 
 @inline
-def _fit(history: History, rates: Rates, first: int, count: int, balanced: bool, tolerance: float) -> int:
+def _fit(
+    history: History, rates: Rates, first: int, count: int, balanced: bool, tolerance: float
+) -> int:
     """Fill in `keepers` and `shares`. Returns how many are kept, or 0 if they do not fit."""
     rows = history.cohorts
     born = load_pair(rows[BORN], first)
@@ -193,7 +197,9 @@ def _fit(history: History, rates: Rates, first: int, count: int, balanced: bool,
             misfits |= bitmask(abs(share) > 1e6)  # weights must stay within single precision
         slack = 1e-8 * tolerance * scale + 1000 * _NEGLIGIBLE
         for which in range(len(terms)):
-            misfits |= bitmask(is_member & ~(abs(errors[which]) <= tolerance * terms[which] + slack))
+            misfits |= bitmask(
+                is_member & ~(abs(errors[which]) <= tolerance * terms[which] + slack)
+            )
         if not misfits:
             return kept
     return 0

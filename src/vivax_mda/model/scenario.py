@@ -9,14 +9,13 @@ from vivax_mda.settings import Settings, key
 
 YEAR = 365
 PAPER_M0 = 0.38
-DRUG_KEYS = (
-    "p_blood",
-    "p_rad",
+_INDIVIDUAL_KEYS = (
     "coverage",
     "coverage_correlation",
     "radical_cure_ineligible",
     "prophylaxis_days",
 )
+DRUG_KEYS = ("p_blood", "p_rad", *_INDIVIDUAL_KEYS)
 VECTOR_CONTROL_KEYS = ("vector_control", "vector_control_start", "vector_control_days")
 # Two ways to say one thing. A later layer of a study that gives one withdraws the other.
 ALTERNATIVES = (("prevalence", "m0"), ("seasonal_amplitude", "monthly_abundance"))
@@ -54,9 +53,7 @@ class Scenario(Settings):
     Immutable and validated; `docs/study.md` describes every key.
     """
 
-    humans: int = key(
-        10_000, Number(limits.FEWEST_HUMANS, limits.HUMANS, "whole"), "People (T_h)."
-    )
+    humans: int = key(10_000, Number(limits.FEWEST_HUMANS, limits.HUMANS, "whole"), "People (T_h).")
     prevalence: float | None = key(
         None,
         Number(0, 1, "share", open_low=True, open_high=True),
@@ -180,22 +177,21 @@ def without_campaign(scenario: Scenario) -> Scenario:
     return with_defaults(scenario, *DRUG_KEYS, *VECTOR_CONTROL_KEYS, "follow_up_days")
 
 
+def deterministic_only(scenario: Scenario) -> Scenario:
+    """What the deterministic model, per person, depends on."""
+    return with_defaults(scenario, "humans", "mosquitoes", "step_days", *_INDIVIDUAL_KEYS)
+
+
 def transmission_only(scenario: Scenario) -> Scenario:
     """What the deterministic equilibrium depends on."""
-    stochastic = ("humans", "mosquitoes", "step_days", "burn_in_years")
-    return with_defaults(without_campaign(scenario), *stochastic)
+    return with_defaults(without_campaign(deterministic_only(scenario)), "burn_in_years")
 
 
 def unseen_by_deterministic_model(scenario: Scenario) -> tuple[str, ...]:
     """The keys in use that tell one person from another."""
     partial = any(share < 1 for share in listed(scenario.coverage))
-    in_use = {
-        "coverage": partial,
-        "coverage_correlation": partial and scenario.coverage_correlation > 0,
-        "radical_cure_ineligible": scenario.radical_cure_ineligible > 0,
-        "prophylaxis_days": scenario.prophylaxis_days > 0,
-    }
-    return tuple(name for name, used in in_use.items() if used)
+    used = (name for name in _INDIVIDUAL_KEYS if getattr(scenario, name) != DEFAULTS[name])
+    return tuple(name for name in used if partial or not name.startswith("coverage"))
 
 
 class Rates(NamedTuple):

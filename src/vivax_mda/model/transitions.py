@@ -1,10 +1,13 @@
 """The rates at which people and mosquitoes change compartment, per head and day."""
 
+import math
 from typing import Any, NamedTuple
 
 from vivax_mda.compute.jit import inline
-from vivax_mda.model.scenario import Rates
+from vivax_mda.model.scenario import Rates, Scenario, rates_of
 from vivax_mda.model.within_host import Closure
+
+LARGEST_EXIT_CHANCE = 0.25  # in one stochastic step
 
 
 class HumanRates(NamedTuple):
@@ -46,3 +49,8 @@ def fastest_exit(rates: Rates, force: float) -> float:
     mosquitoes = rates.mosquito_death + max(rates.sporogony, rates.exposing)
     carriers = force + rates.activation * (1 + rates.per_bite) + rates.hypnozoite_death
     return max(mosquitoes, carriers, rates.recovery)
+
+
+def steps_per_day(scenario: Scenario, force: float) -> int:
+    longest = LARGEST_EXIT_CHANCE / fastest_exit(rates_of(scenario), force)
+    return math.ceil(1 / min(scenario.step_days, longest) - 1e-6)

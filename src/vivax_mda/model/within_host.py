@@ -125,7 +125,9 @@ def round_integrands(rates: Rates, bite: Bite) -> tuple[Any, ...]:
 
 
 @inline
-def round_closure(rates: Rates, d_before: float, z: float, u: float, d: float, v: float) -> tuple[float, float]:
+def round_closure(
+    rates: Rates, d_before: float, z: float, u: float, d: float, v: float
+) -> tuple[float, float]:
     """D_l just before a dose and p just after it, from the integrals of `round_integrands`."""
     cured, emptied = rates.p_rad, math.exp(-v)
     if d_before > _EMPTY:

@@ -67,7 +67,15 @@ class DeterministicRun:
         if (day + 1) * _TABLE_POINTS_PER_DAY > len(self._mosquitoes):
             raise IndexError(f"day {day} is past the last day of this run")
         stops = np.array([self.day, *round_days, day], float)
-        _integrate(self.state, self.history, self.rates, self._mosquitoes, stops, self._step, self._tolerance)
+        _integrate(
+            self.state,
+            self.history,
+            self.rates,
+            self._mosquitoes,
+            stops,
+            self._step,
+            self._tolerance,
+        )
         self.day = day
 
     def burden_per_person(self, round_days: Sequence[float], follow_up: float) -> float:

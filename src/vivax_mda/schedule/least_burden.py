@@ -47,7 +47,7 @@ class Optimum:
 
 
 class Burden:
-    """Z as a function of the intervals, with the burn-in computed once."""
+    """Z per person as a function of the intervals, with the burn-in computed once."""
 
     def __init__(self, scenario: Scenario, latest_x0: float) -> None:
         self.scenario = scenario
@@ -62,8 +62,7 @@ class Burden:
 
     def __call__(self, intervals: Sequence[float], coarse: bool = False) -> float:
         run = self._coarse if coarse else self._fine
-        per_person = run.burden_per_person(self.round_days(intervals), self.scenario.follow_up_days)
-        return self.scenario.humans * per_person
+        return run.burden_per_person(self.round_days(intervals), self.scenario.follow_up_days)
 
 
 def burden(scenario: Scenario, intervals: Sequence[float]) -> float:
@@ -184,4 +183,4 @@ class _Search:
             options={"ftol": 1e-5 if coarse else 1e-7, "maxiter": 100 + 5 * self.rounds},
         )
         intervals = self.feasible((result.x * _UNIT).tolist())
-        return StartResult(initial, intervals, self.burden(intervals))
+        return StartResult(initial, intervals, self.burden.scenario.humans * self.burden(intervals))

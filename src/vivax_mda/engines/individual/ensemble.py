@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vivax_mda import limits
-from vivax_mda.calibration.equilibrium import start_of
+from vivax_mda.calibration.equilibrium import Start, start_of
 from vivax_mda.compute.streams import Purpose, generator, random_words
 from vivax_mda.engines.course import Course
 from vivax_mda.engines.ensemble import Ensemble, Fates, Records
@@ -44,21 +44,40 @@ def parasites_per_person(scenario: Scenario) -> tuple[float, float]:
 class Individuals(Ensemble):
     def __init__(self, scenario: Scenario, seed: int, replicates: range) -> None:
         super().__init__(scenario, seed, replicates)
-        _check_size(scenario)
         equilibrium = Equilibrium(rates_of(scenario), self.start, scenario.humans)
-        streams = random_words(seed, np.array(replicates), Purpose.TRANSMISSION, events.STREAM_WORDS)
+        streams = random_words(
+            seed, np.array(replicates), Purpose.TRANSMISSION, events.STREAM_WORDS
+        )
         self.populations = []
         for replicate, stream in zip(replicates, streams.T, strict=True):
             tally = np.zeros(PROTECTION_ENDS + 1, np.int64)
             mosquitoes = np.rint(np.array(self.start.mosquitoes) * scenario.humans)
             tally[[MOSQUITO_S, MOSQUITO_E, MOSQUITO_I]] = mosquitoes
-            loads, protected = np.zeros(scenario.humans, np.uint32), np.zeros(scenario.humans, np.int32)
+            loads, protected = (
+                np.zeros(scenario.humans, np.uint32),
+                np.zeros(scenario.humans, np.int32),
+            )
             parasites = equilibrium.draw(generator(seed, replicate, Purpose.START))
             blank = Population(*parasites, loads, protected, tally, stream.copy())
             self.populations.append(with_pools(blank, *parasites))
         self._traits: list[rounds.Traits] = []
         self._ever_treated = np.zeros((len(replicates), scenario.humans), bool)
         self._doses = np.zeros((2, len(replicates)), np.int64)  # all, and with radical cure
+
+    @classmethod
+    def check(cls, scenario: Scenario) -> Start:
+        hypnozoites, broods = parasites_per_person(scenario)
+        for got, most, what in [
+            (hypnozoites, limits.HYPNOZOITES_PER_PERSON, "hypnozoites per person"),
+            (broods, limits.BROODS_PER_PERSON, "broods per person"),
+            ((hypnozoites + broods) * scenario.humans, limits.PARASITES, "parasites in all"),
+        ]:
+            if got > most:
+                raise InputError(
+                    f"humans, m0 and rates: got {got:,.0f} {what} at equilibrium, "
+                    f"expected at most {most:,} with the individual engine"
+                )
+        return super().check(scenario)
 
     @staticmethod
     def block_size(scenario: Scenario) -> int:
@@ -82,7 +101,9 @@ class Individuals(Ensemble):
         words = np.empty(events.BATCH, np.uint32)
         for column, people in enumerate(self.populations):
             recording, done = (records.counts, records.infections, column, words), 0
-            while (done := events.advance(people, rates, stretch, done, *recording)) < len(stretch.record_rows):
+            while (done := events.advance(people, rates, stretch, done, *recording)) < len(
+                stretch.record_rows
+            ):
                 self.populations[column] = people = enlarged(people)  # noqa: PLW2901
         self.day = until
 
@@ -94,13 +115,19 @@ class Individuals(Ensemble):
         ]
         protected_until = nearest_day((self.day + scenario.prophylaxis_days) * self.steps_per_day)
         for column, replicate in enumerate(self.replicates):
-            random, traits = generator(self.seed, replicate, Purpose.ROUNDS, index), self._traits[column]
+            random, traits = (
+                generator(self.seed, replicate, Purpose.ROUNDS, index),
+                self._traits[column],
+            )
             treated = rounds.draw_treated(scenario, coverage, traits, random)
             self.populations[column] = rounds.dose(
                 self.populations[column], scenario, treated, traits, protected_until, random
             )
             self._ever_treated[column] |= treated
-            self._doses[:, column] += np.count_nonzero(treated), np.count_nonzero(treated & traits.eligible)
+            self._doses[:, column] += (
+                np.count_nonzero(treated),
+                np.count_nonzero(treated & traits.eligible),
+            )
 
     def fates(self, course: Course) -> Fates:
         tallies = np.array([people.tally for people in self.populations]).T
@@ -113,17 +140,3 @@ class Individuals(Ensemble):
             never_treated=np.count_nonzero(~self._ever_treated, axis=1),
             infections=tallies[[ALL_BITES, ALL_RELAPSES]].astype(np.float32),
         )
-
-
-def _check_size(scenario: Scenario) -> None:
-    hypnozoites, broods = parasites_per_person(scenario)
-    for got, most, what in [
-        (hypnozoites, limits.HYPNOZOITES_PER_PERSON, "hypnozoites per person"),
-        (broods, limits.BROODS_PER_PERSON, "broods per person"),
-        ((hypnozoites + broods) * scenario.humans, limits.PARASITES, "parasites in all"),
-    ]:
-        if got > most:
-            raise InputError(
-                f"humans, m0 and rates: got {got:,.0f} {what} at equilibrium, "
-                f"expected at most {most:,} with the individual engine"
-            )

@@ -114,7 +114,9 @@ def advance(
             broods, hypnozoites = tally[BROODS], tally[HYPNOZOITES]
             stream = _bite(people, rates, local_bites + imported_bites, now, words, stream)
             # Bites fall in mid-step on average, so what they bring ages by half a step.
-            means = _dart_means(zeros, half, tally[BROODS] - broods, tally[HYPNOZOITES] - hypnozoites)
+            means = _dart_means(
+                zeros, half, tally[BROODS] - broods, tally[HYPNOZOITES] - hypnozoites
+            )
             bits, stream = next_bits(stream)
             stream = _age(people, broods, hypnozoites, poisson(means, bits), now, words, stream)
 
@@ -148,7 +150,9 @@ def _step_mosquitoes(
 ) -> Stream:
     """The mean-field engine's step, of which lane 0 is kept."""
     none = to_int(zeros)
-    before = Mosquitoes(none + tally[MOSQUITO_S], none + tally[MOSQUITO_E], none + tally[MOSQUITO_I])
+    before = Mosquitoes(
+        none + tally[MOSQUITO_S], none + tally[MOSQUITO_E], none + tally[MOSQUITO_I]
+    )
     prevalence = zeros + tally[PEOPLE_INFECTED] / stretch.humans
     after, stream = step_mosquitoes(rates, stretch, index, before, prevalence, stream)
     tally[MOSQUITO_S] = lane(after.susceptible, 0)
@@ -253,7 +257,9 @@ def _bite(
         batches = to_int(log(uniform(bits)) * per_log)
         for bite in range(min(WIDTH, bites - done)):
             owner, batch = _below(len(loads), words[bite]), int64(lane(batches, bite))
-            if hypnozoites + batch + 2 * WIDTH > len(people.hypnozoites) or broods >= len(people.broods):
+            if hypnozoites + batch + 2 * WIDTH > len(people.hypnozoites) or broods >= len(
+                people.broods
+            ):
                 raise OverflowError("more bites in one step than there is room for")
             # Whole vectors are written; the next bite overwrites what is too much.
             for start in range(hypnozoites, hypnozoites + batch + 1, 2 * WIDTH):

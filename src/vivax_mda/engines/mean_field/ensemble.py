@@ -136,7 +136,10 @@ def _dose(state: State, history: History, rates: Rates, words: NDArray[np.uint32
     counts = state.counts
     for column in range(counts.shape[1]):
         cured, emptied = bites.weighed_round(history, rates, state.weights[:, column])
-        blood_stage, liver_stage = np.int64(counts[HUMAN_I, column]), np.int64(counts[HUMAN_L, column])
+        blood_stage, liver_stage = (
+            np.int64(counts[HUMAN_I, column]),
+            np.int64(counts[HUMAN_L, column]),
+        )
         cleared = binomial_quantile(blood_stage, rates.p_blood, np.int64(words[0, column]))
         i_to_s = binomial_quantile(cleared, emptied, np.int64(words[1, column]))
         l_to_s = binomial_quantile(liver_stage, cured, np.int64(words[2, column]))

@@ -45,7 +45,9 @@ def _write(history: History, rates: Rates, first_step: int, step: float, script:
         script.cohorts[index] = bites.size(history)
         for first in range(0, bites.size(history), WIDTH):
             for values in integrands(rates, bites.bites_from(history.cohorts, first)):
-                store(script.terms, term, to_float(where(values > 1e-30, values, 0.0)))  # no denormals
+                store(
+                    script.terms, term, to_float(where(values > 1e-30, values, 0.0))
+                )  # no denormals
                 term += WIDTH
         now = (first_step + index + 1) * step
         bites.age(history, span)
@@ -57,6 +59,8 @@ def _write(history: History, rates: Rates, first_step: int, step: float, script:
             for column, entry in enumerate((index, first, before, after)):
                 script.merges[merge, column] = entry
             for keeper in range(after):
-                store(script.shares[merge, keeper], 0, to_float(load_pair(history.shares[keeper], 0)))
+                store(
+                    script.shares[merge, keeper], 0, to_float(load_pair(history.shares[keeper], 0))
+                )
             merge += 1
     script.cohorts[-1] = bites.size(history)

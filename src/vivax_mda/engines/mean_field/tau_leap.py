@@ -120,8 +120,12 @@ def _advance_lanes(
         mosquitoes, stream = step_mosquitoes(rates, stretch, index, mosquitoes, prevalence, stream)
         bits, stream = next_bits(stream)
         s_to_i = leavers(humans - carriers, flow.s_to_i * step, bits)
-        l_to_i, l_to_s, stream = two_exits(liver_stage, flow.l_to_i * step, flow.l_to_s * step, stream)
-        i_to_l, i_to_s, stream = two_exits(blood_stage, flow.i_to_l * step, flow.i_to_s * step, stream)
+        l_to_i, l_to_s, stream = two_exits(
+            liver_stage, flow.l_to_i * step, flow.l_to_s * step, stream
+        )
+        i_to_l, i_to_s, stream = two_exits(
+            blood_stage, flow.i_to_l * step, flow.i_to_s * step, stream
+        )
 
         if now >= stretch.local_from:
             local = local_force(rates, infectious)
@@ -132,7 +136,9 @@ def _advance_lanes(
         liver_stage += i_to_l - l_to_i - l_to_s
 
         bites = fma(force, humans * step, bites)
-        relapses = fma(where(carriers > 0, hypnozoites, 0.0), rates.activation * humans * step, relapses)
+        relapses = fma(
+            where(carriers > 0, hypnozoites, 0.0), rates.activation * humans * step, relapses
+        )
         hypnozoites = fma(force, rates.per_bite * fresh * step, max(hypnozoites * dormant, 1e-25))
         store(weights, cohorts * LANES, force * step)
         cohorts += 1
@@ -142,14 +148,19 @@ def _advance_lanes(
 
         row = stretch.record_rows[index]
         if row >= 0:
-            columns, carrying = recorder.columns[column:], mosquitoes.exposed + mosquitoes.infectious
+            columns, carrying = (
+                recorder.columns[column:],
+                mosquitoes.exposed + mosquitoes.infectious,
+            )
             _record(recorder.counts[row, BLOOD_STAGE], columns, blood_stage)
             _record(recorder.counts[row, LIVER_STAGE], columns, liver_stage)
             _record(recorder.counts[row, INFECTED_MOSQUITOES], columns, carrying)
             _record(recorder.infections[row, BITES], columns, bites)
             _record(recorder.infections[row, RELAPSES], columns, relapses)
 
-    for row, lanes in enumerate((blood_stage, liver_stage, mosquitoes[0], mosquitoes[1], mosquitoes[2], clear_since)):
+    for row, lanes in enumerate(
+        (blood_stage, liver_stage, mosquitoes[0], mosquitoes[1], mosquitoes[2], clear_since)
+    ):
         store(counts[row], column, lanes)
     for row, lanes_of_floats in enumerate((hypnozoites, bites, relapses, log_no_local)):
         store(sums[row], column, lanes_of_floats)
@@ -166,13 +177,21 @@ def _integrals(
         weight = load(weights, cohort * LANES)
         at = first + cohort // WIDTH * WIDTH * INTEGRALS + cohort % WIDTH
         u, d = fma(weight, terms[uint64(at)], u), fma(weight, terms[uint64(at + WIDTH)], d)
-        g, e = fma(weight, terms[uint64(at + 2 * WIDTH)], g), fma(weight, terms[uint64(at + 3 * WIDTH)], e)
-        r, f = fma(weight, terms[uint64(at + 4 * WIDTH)], r), fma(weight, terms[uint64(at + 5 * WIDTH)], f)
+        g, e = (
+            fma(weight, terms[uint64(at + 2 * WIDTH)], g),
+            fma(weight, terms[uint64(at + 3 * WIDTH)], e),
+        )
+        r, f = (
+            fma(weight, terms[uint64(at + 4 * WIDTH)], r),
+            fma(weight, terms[uint64(at + 5 * WIDTH)], f),
+        )
     return Integrals(u, d, g, e, r, f)
 
 
 @subroutine
-def _merge(weights: NDArray[np.float32], cohorts: int, merge: Ints, shares: NDArray[np.float32]) -> int:
+def _merge(
+    weights: NDArray[np.float32], cohorts: int, merge: Ints, shares: NDArray[np.float32]
+) -> int:
     first, before, after = merge[1], merge[2], merge[3]
     for keeper in range(after):  # new weights wait past the last cohort
         total = like(load(weights, 0), 0.0)

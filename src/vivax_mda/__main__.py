@@ -1,0 +1,3 @@
+from vivax_mda.cli.app import main
+
+main()

@@ -1,0 +1,1 @@
+"""The `vivax-mda` command."""

@@ -1,0 +1,157 @@
+"""The commands and their flags. Each imports its work when called, so that --help is quick."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from vivax_mda import __version__
+from vivax_mda.errors import InputError
+
+FAILED, BAD_INPUT = 1, 2
+
+app = typer.Typer(
+    help="How likely is mass drug administration to eliminate P. vivax, and when should it be "
+    "given?\n\nStart with `vivax-mda init`, or `vivax-mda estimate` for one quick answer.",
+    epilog="Exit codes: 0 done, 1 a job or a write failed, 2 bad input, 130 interrupted.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"vivax-mda {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def init(folder: Annotated[Path, typer.Argument(help="Where to write them.")] = Path()) -> None:
+    """Write a study and a sites table to start from. Nothing is overwritten."""
+    from vivax_mda.cli.templates import copy_new
+
+    study, sites = copy_new("config/starter", ["study.yaml", "sites.csv"], folder)
+    print(f"Wrote {study} and {sites}. Put your own districts in the table, then:")
+    print("  vivax-mda check study.yaml\n  vivax-mda run study.yaml")
+
+
+@app.command()
+def check(study: Annotated[Path, typer.Argument(help="The study's YAML file.")]) -> None:
+    """Report every problem in a study, or show it as understood, with its size and run time."""
+    from vivax_mda.cli.check import check_study
+
+    check_study(study)
+
+
+@app.command(
+    context_settings={"allow_extra_args": True, "ignore_unknown_options": True},
+    options_metavar="STUDY | --paper [SNAKEMAKE FLAGS]",
+)
+def run(
+    context: typer.Context,
+    paper: Annotated[bool, typer.Option("--paper", help="Reproduce the paper.")] = False,
+) -> None:
+    """Run a study, or what is left of it, into results/<name>/.
+
+    Any other flag goes to Snakemake: -n shows the plan, --cores 4 limits the cores (all by
+    default), --profile slurm_profile uses a cluster, and --unlock follows a kill.
+    """
+    from vivax_mda.cli.run import run_study
+
+    raise typer.Exit(run_study(context.args, paper))
+
+
+@app.command()
+def estimate(
+    prevalence: Annotated[
+        str | None, typer.Option(metavar="SHARE", help="Before MDA, as 30% or 0.3.")
+    ] = None,
+    humans: Annotated[str, typer.Option(metavar="N", help="People.")] = "10,000",
+    rounds: Annotated[
+        str | None, typer.Option(metavar="N", help="Rounds of MDA.  [default: 4]")
+    ] = None,
+    coverage: Annotated[
+        str, typer.Option(metavar="SHARE", help="Share treated in each round.")
+    ] = "100%",
+    mosquitoes: Annotated[
+        str, typer.Option(metavar="MODEL", help="regulated, or unregulated as in the paper.")
+    ] = "regulated",
+    timing: Annotated[
+        str,
+        typer.Option(
+            metavar="TEXT",
+            help="optimal (least burden), elimination, 'every 30 days', or round days.",
+        ),
+    ] = "optimal",
+    least_interval: Annotated[
+        str, typer.Option(metavar="DAYS", help="Least gap between rounds.")
+    ] = "14",
+    replicates: Annotated[str, typer.Option(metavar="N", help="Stochastic runs.")] = "1000",
+    seed: Annotated[str, typer.Option(metavar="N", help="Fixes every random number.")] = "1",
+    engine: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help="mean_field or individual.  [default: the fastest that fits]"
+        ),
+    ] = None,
+    others: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="KEY=VALUE", help="Any other scenario key; may be repeated."),
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")] = False,
+) -> None:
+    """Print the schedule and the probability of elimination for one place. Writes no results."""
+    from vivax_mda.cli.estimate import print_estimate
+
+    scenario = {
+        "prevalence": prevalence,
+        "humans": humans,
+        "coverage": coverage,
+        "mosquitoes": mosquitoes,
+    }
+    options = {
+        "rounds": rounds,
+        "timing": timing,
+        "least_interval": least_interval,
+        "replicates": replicates,
+        "engine": engine,
+    }
+    print_estimate(scenario, others or [], options, seed, as_json)
+
+
+@app.command()
+def profile(
+    folder: Annotated[Path, typer.Argument(help="Where to write it.")] = Path("slurm_profile"),
+) -> None:
+    """Copy the SLURM profile, so that you can set an account and a partition in it."""
+    from vivax_mda.cli.templates import copy_new
+
+    (config,) = copy_new("slurm_profile", ["config.yaml"], folder)
+    print(f"Wrote {config}. Edit it, then give its folder to `vivax-mda run --profile`.")
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):  # a site's name must not crash an ASCII terminal
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    try:
+        app(prog_name="vivax-mda")
+    except InputError as error:
+        print("\n".join(f"error: {problem}" for problem in error.problems), file=sys.stderr)
+        sys.exit(BAD_INPUT)
+    except OSError as error:
+        print(f"error: {error.filename}: {error.strerror}", file=sys.stderr)
+        sys.exit(FAILED)

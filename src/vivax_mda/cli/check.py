@@ -1,0 +1,83 @@
+"""`vivax-mda check`."""
+
+import os
+import sys
+from pathlib import Path
+
+import yaml
+
+from vivax_mda.cli.progress import progress
+from vivax_mda.engines.runner import ENGINES
+from vivax_mda.errors import InputError
+from vivax_mda.phrases import NO_MALARIA, NOT_ENDEMIC, counted
+from vivax_mda.pipeline import costs
+from vivax_mda.pipeline.batches import STAGES
+from vivax_mda.pipeline.jobs import Plan
+from vivax_mda.pipeline.planning import plan_study
+from vivax_mda.study.definition import Study
+from vivax_mda.study.reading import read_study
+
+
+def check_study(path: Path) -> None:
+    study = read_study([path], inspect=_try_starting)
+    plan = plan_study(study)
+    for notice in plan.notices:
+        print(f"notice: {notice}", file=sys.stderr)
+    experiments = {
+        name: keys
+        for each in study.experiments
+        for name, keys in each.resolved["experiments"].items()
+    }
+    understood = study.experiments[0].resolved | {"experiments": experiments}
+    print(
+        yaml.safe_dump(
+            understood, sort_keys=False, allow_unicode=True, default_flow_style=None, width=100
+        )
+    )
+    print("\n".join(_size(study, plan)))
+
+
+def _try_starting(study: Study) -> list[str]:
+    """Calibrate every point, since some faults show only then."""
+    points = [(each.name, point) for each in study.experiments for point in each.points]
+    tried, faults = set(), {}
+    with progress("Calibrating") as report:
+        for done, (experiment, point) in enumerate(points):
+            report(done, len(points))
+            place = f"experiment {experiment}" + (point.label and f", at {point.label}")
+            if point.scenario and (point.scenario, point.engine) not in tried:
+                tried.add((point.scenario, point.engine))
+                try:
+                    if not ENGINES[point.engine].check(point.scenario).calibration.endemic:
+                        study.notices.append(f"{place}: {NOT_ENDEMIC}")
+                except InputError as error:
+                    faults.setdefault(str(error), f"{place}: {error}")
+    return list(faults.values())
+
+
+def _size(study: Study, plan: Plan) -> list[str]:
+    lines = []
+    for experiment in study.experiments:
+        engines = " and ".join(sorted({point.engine for point in experiment.points} - {""}))
+        size = f"{counted(len(experiment.points), 'grid point')} of {counted(experiment.options.replicates, 'replicate')}"
+        lines.append(f"# {experiment.name}: {size}" + (engines and f", engine {engines}"))
+    sites = study.experiments[0].resolved.get("sites", {})
+    lines += [
+        f"# {name}: {NO_MALARIA}" for name, keys in sites.items() if keys.get("prevalence") == 0
+    ]
+    jobs = [job for stage in plan.jobs.values() for job in stage.values()]
+    finished = {file for file in plan.targets(*STAGES) if Path(file).exists()}
+    to_do = [job for job in jobs if job.outputs[0] not in finished]
+    seconds, cores = sum(job.seconds + costs.START_SECONDS for job in to_do), os.cpu_count() or 1
+    wall = max(seconds / cores, *(job.seconds for job in to_do)) + costs.COMPILE_SECONDS
+    lines.append(
+        f"# No problems. {counted(len(jobs), 'job')}; estimated run time {_duration(wall)} on {counted(cores, 'core')}."
+    )
+    return lines
+
+
+def _duration(seconds: float) -> str:
+    for unit, length in [("day", 86400), ("hour", 3600), ("minute", 60)]:
+        if seconds >= 2 * length:
+            return "about " + counted(round(seconds / length), unit)
+    return "about " + counted(round(seconds, -1), "second")

@@ -1,0 +1,145 @@
+"""`vivax-mda estimate`: one grid point, without the pipeline."""
+
+import json
+from typing import Any
+
+from vivax_mda import __version__, phrases
+from vivax_mda.arguments import SEED, argument
+from vivax_mda.calibration.equilibrium import calibrate
+from vivax_mda.cli.progress import progress
+from vivax_mda.confidence import wilson
+from vivax_mda.engines.course import course_of
+from vivax_mda.engines.runner import Outcome, available_threads, run_courses
+from vivax_mda.errors import InputError
+from vivax_mda.model import clock
+from vivax_mda.model.scenario import Scenario, unseen_by_deterministic_model
+from vivax_mda.quantities import key_spelling
+from vivax_mda.schedule.least_burden import optimise
+from vivax_mda.schedule.most_elimination import maximise_elimination
+from vivax_mda.study.definition import Point
+from vivax_mda.study.grid import Grid
+from vivax_mda.study.options import Options, read_scenario_key
+
+
+def print_estimate(
+    flags: dict[str, Any], others: list[str], options: dict[str, Any], seed: str, as_json: bool
+) -> None:
+    point, settings = _point(flags, others, options)
+    result: dict[str, Any] = {"p_elimination": None, "notes": [phrases.NO_MALARIA]}
+    if point.scenario is not None:
+        result = _estimate(
+            point, point.scenario, settings.replicates, argument("--seed", seed, SEED)
+        )
+    if as_json:
+        print(json.dumps(result | {"version": __version__}, indent=2))
+        return
+    if point.scenario is not None:
+        print("\n".join(_lines(point.scenario, result)))
+    print("\n".join(f"Note: {note}" for note in result["notes"]), end="\n" * bool(result["notes"]))
+
+
+def _point(
+    flags: dict[str, Any], others: list[str], options: dict[str, Any]
+) -> tuple[Point, Options]:
+    keys = {name: value for name, value in flags.items() if value is not None}
+    for other in others:
+        name, equals, value = other.partition("=")
+        if not equals:
+            raise InputError(f"--set: got {other!r}, expected KEY=VALUE")
+        keys[key_spelling(name)] = value
+    if not keys.keys() & {"prevalence", "m0"}:
+        raise InputError("--prevalence: got nothing, expected a share such as 30%")
+    settings = Options(**options)
+    if "prevalence" in keys:
+        keys["prevalence"] = argument(
+            "--prevalence", keys["prevalence"], lambda v: read_scenario_key("prevalence", v)
+        )
+    problems: list[str] = []
+    points = Grid("estimate", settings, keys, {}, {}, {}, []).points(problems)
+    if problems:
+        raise InputError(*problems)
+    return points[0], settings
+
+
+def _estimate(point: Point, scenario: Scenario, replicates: int, seed: int) -> dict[str, Any]:
+    calibration, result = calibrate(scenario), {}
+    notes = [] if calibration.endemic else [phrases.NOT_ENDEMIC]
+    days: tuple[float, ...] = point.timing.numbers
+    with progress("Replicates") as report:
+        if point.timing.kind == "intervals":
+            days = clock.days_from_intervals(scenario, calibration.peak_day, days)
+        elif point.timing.kind == "optimal":
+            days = optimise(scenario, point.rounds, least_interval=point.least_interval).round_days
+            if unseen := unseen_by_deterministic_model(scenario):
+                notes.append(phrases.unseen(unseen))
+        elif point.timing.kind == "elimination":
+            best = maximise_elimination(
+                scenario,
+                point.rounds,
+                replicates=replicates,
+                seed=seed,
+                engine=point.engine,
+                least_interval=point.least_interval,
+            )
+            days, gain = best.round_days, (best.gain, *best.gain_interval)
+            result |= zip(("gain", "gain_lower", "gain_upper"), gain, strict=True)
+            notes.append(phrases.gain(*gain))
+        done: list[int] = []
+
+        def keep(_: int, outcome: Outcome) -> tuple[int, int]:
+            done.append(len(outcome.eliminated()))
+            report(sum(done), replicates)
+            return int(outcome.eliminated().sum()), int(outcome.fates.no_local_infection.sum())
+
+        course = course_of(scenario, days)
+        (blocks,) = run_courses(
+            [course], point.engine, seed, range(replicates), keep, None, available_threads()
+        )
+    eliminated, no_local = map(sum, zip(*blocks, strict=True))
+    for name, count in [("p_elimination", eliminated), ("p_no_local_infection", no_local)]:
+        lower, upper = map(float, wilson(count, replicates))
+        result |= {name: count / replicates, f"{name}_lower": lower, f"{name}_upper": upper}
+    notes += [phrases.DRIFT] * (scenario.mosquitoes == "unregulated") + [phrases.IMPORTATION] * (
+        scenario.importation > 0
+    )
+    edges = [clock.burn_in_end(scenario) + calibration.peak_day, *days]
+    return result | {
+        "eliminated": eliminated,
+        "replicates": replicates,
+        "round_days": [clock.nearest_day(day) for day in days],
+        "intervals": [later - earlier for earlier, later in zip(edges, days, strict=False)],
+        "end_day": course.end_day,
+        "prevalence": calibration.prevalence,
+        "m0": calibration.m0,
+        "engine": point.engine,
+        "seed": seed,
+        "scenario": scenario.model_dump(),
+        "notes": notes,
+    }
+
+
+def _lines(scenario: Scenario, result: dict[str, Any]) -> list[str]:
+    def chance(name: str) -> str:
+        return phrases.with_interval(result[name], result[f"{name}_lower"], result[f"{name}_upper"])
+
+    lines = [
+        f"{scenario.humans:,} people, prevalence {phrases.percent(result['prevalence'])}, "
+        f"{scenario.mosquitoes} mosquitoes ({result['m0']:.3g} per person)"
+    ]
+    for number, (day, gap) in enumerate(
+        zip(result["round_days"], result["intervals"], strict=True), 1
+    ):
+        since = "the yearly peak of prevalence" if number == 1 else f"round {number - 1}"
+        when = f"{phrases.counted(abs(gap), 'day')} {'before' if gap < 0 else 'after'} {since}"
+        lines.append(f"Round {number}: {clock.describe_day(scenario, day)}, {when}")
+    lines.append(
+        f"Probability of elimination by {clock.describe_day(scenario, result['end_day'])}: {chance('p_elimination')}"
+    )
+    if scenario.importation:
+        lines.append(
+            f"Probability of no locally acquired infection in the last three years: {chance('p_no_local_infection')}"
+        )
+    return [
+        *lines,
+        f"From {phrases.counted(result['replicates'], 'replicate')} of the {result['engine']} engine.",
+    ]

@@ -1,0 +1,39 @@
+"""Prevalence, and the probability of elimination, over time."""
+
+import xarray as xr
+from matplotlib.figure import Figure
+
+from vivax_mda.figures.facets import add_legend, facets, series_of
+from vivax_mda.figures.style import COLOURS, ELIMINATION, as_percent, mark_rounds, probability_line
+from vivax_mda.model.scenario import YEAR
+from vivax_mda.tables.reading import grid_of
+
+YEARS = "Years since the start of the burn-in"
+
+
+def over_time_figure(table: xr.Dataset) -> Figure:
+    dims = [dim for dim in grid_of(table) if table.sizes[dim] > 1]
+    table = table.squeeze([dim for dim in grid_of(table) if dim not in dims])
+    series = "rounds" if "rounds" in dims else dims[-1] if dims else None
+    if series:  # as many as there are colours, evenly spread
+        table = table.isel({series: slice(None, None, -(-table.sizes[series] // len(COLOURS)))})
+    figure, parts = facets(table, [dim for dim in dims if dim != series], 1.9, most=6, rows_each=2)
+    for (above, below), part in parts:
+        if not part["replicates"].any():
+            above.text(0.5, 0.5, "No malaria", ha="center", transform=above.transAxes)
+            above.set_axis_off()
+            below.set_axis_off()
+            continue
+        years = table["day"].values / YEAR
+        for number, line in enumerate(series_of(part, series)):
+            above.plot(
+                years, line["prevalence_over_time"].values, color=COLOURS[number], linewidth=1.1
+            )
+            probability_line(below, years, line, "p_elimination_over_time", number, points=False)
+        if series is None:
+            mark_rounds(above, part["round_day"].values / YEAR)
+        above.set(ylabel="Mean prevalence", ylim=(0, None), xlim=(0, years[-1]))
+        below.set(ylabel=ELIMINATION, xlabel=YEARS, ylim=(-0.02, 1.02), xlim=(0, years[-1]))
+        as_percent(above.yaxis)
+    add_legend(figure, table, series)
+    return figure

@@ -1,0 +1,49 @@
+"""Words for results, shared by the tables, the report and the command line."""
+
+from collections.abc import Sequence
+
+from vivax_mda.model.clock import describe_day
+from vivax_mda.model.scenario import Scenario
+
+NO_ROUNDS = "no rounds"
+NO_MALARIA = "No malaria here: there is nothing to eliminate."
+NOT_ENDEMIC = (
+    "Transmission is too weak to last (no endemic equilibrium): "
+    "runs start with no human infection and 5% of mosquitoes infectious."
+)
+DRIFT = (
+    "Mosquitoes are unregulated, as in the paper: their number drifts at random, "
+    "and that drift alone causes some eliminations. Regulated mosquitoes give lower figures."
+)
+IMPORTATION = "With importation, elimination does not last; it means no infection on the last day."
+
+
+def unseen(keys: Sequence[str]) -> str:
+    return f"The least-burden timing was found without {', '.join(keys)}, which it cannot see."
+
+
+def counted(number: float, noun: str) -> str:
+    return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"
+
+
+def percent(share: float) -> str:
+    """One decimal, and more where that would make an unlikely event look impossible."""
+    rarer = min(share, 1 - share)
+    return f"{share:.{3 if 0 < rarer < 0.0005 else 1}%}"
+
+
+def with_interval(share: float, lower: float, upper: float) -> str:
+    return f"{percent(share)} (95% interval {percent(lower)} to {percent(upper)})"
+
+
+def schedule(scenario: Scenario, round_days: Sequence[float]) -> str:
+    return ", ".join(describe_day(scenario, day) for day in round_days) or NO_ROUNDS
+
+
+def gain(value: float, lower: float, upper: float) -> str:
+    if lower == upper:
+        return "No gain: the search found no schedule better than that of least burden."
+    points = f"{100 * value:+.1f} points (95% interval {100 * lower:+.1f} to {100 * upper:+.1f})"
+    if lower > 0:
+        return f"Timing for elimination gains {points} over timing for least burden."
+    return f"No gain shown over timing for least burden: {points}."

@@ -1,0 +1,1 @@
+"""What a shard computes: sums over replicates that merge exactly."""

@@ -1,0 +1,57 @@
+"""Bytes to text, however the file was saved."""
+
+import codecs
+import re
+import unicodedata
+from pathlib import Path
+
+from vivax_mda.errors import InputError
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\x1a"))
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror})") from None
+
+
+def decode(raw: bytes, path: Path, notices: list[str]) -> str:
+    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and raw[:200].count(0) > len(raw[:200]) / 8:
+        encoding = "utf-16-be" if raw[::2].count(0) > raw[1::2].count(0) else "utf-16-le"
+    try:
+        text = raw.decode(encoding)
+    except UnicodeDecodeError:
+        text = _western(raw, path)
+        notices.append(f"{path}: not UTF-8, so read as Windows-1252; check accented names")
+    if "\0" in text:
+        raise InputError(f"{path}: got binary data, expected text")
+    return tidy(re.sub(r"\r+\n?", "\n", text))
+
+
+def tidy(text: str) -> str:
+    """Make text that looks the same be the same."""
+    visible = text.translate(_INVISIBLE).replace("\N{NO-BREAK SPACE}", " ")
+    return unicodedata.normalize("NFC", visible)
+
+
+def _western(raw: bytes, path: Path) -> str:
+    if re.search(rb"[\xc2-\xdf][\x80-\xbf]", raw.replace(b"\xc2\xa0", b"")) is None:
+        try:
+            return raw.decode("cp1252")
+        except UnicodeDecodeError:
+            pass
+    raise InputError(
+        f"{path}: got an unknown or mixed encoding, expected UTF-8, UTF-16 or Windows-1252; "
+        "save it as UTF-8"
+    )

@@ -1,0 +1,65 @@
+"""A checked study: experiments, each a grid of points."""
+
+import math
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from vivax_mda.fingerprint import digest
+from vivax_mda.model.scenario import Scenario
+from vivax_mda.study.options import BANDS_UP_TO, Options
+from vivax_mda.study.timing import Timing
+
+
+@dataclass(frozen=True)
+class Point:
+    """One cell of a grid."""
+
+    label: str
+    scenario: Scenario | None  # None where there is no malaria
+    timed_for: Scenario | None  # the scenario that the timing refers to
+    rounds: int
+    timing: Timing
+    least_interval: float
+    engine: str
+
+
+@dataclass(frozen=True)
+class Experiment:
+    name: str
+    options: Options
+    axes: dict[str, list[Any]]
+    points: list[Point]  # the last axis changes fastest
+    resolved: dict[str, Any]  # a study of this experiment alone, with every default filled in
+
+    @property
+    def bands(self) -> bool:
+        wanted = self.options.bands
+        return len(self.points) <= BANDS_UP_TO if wanted is None else wanted
+
+
+@dataclass(frozen=True)
+class Study:
+    name: str
+    seed: int
+    shard_minutes: float | None
+    layout: str | None
+    experiments: list[Experiment]
+    notices: list[str]
+
+
+def grid_size(axes: dict[str, list[Any]]) -> int:
+    return math.prod(map(len, axes.values()))
+
+
+def axis_label(value: Any) -> str:
+    if isinstance(value, tuple):
+        return " ".join(map(axis_label, value))
+    return "none" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def file_name(name: str) -> str:
+    """A name that is safe in any path or command. Names that had to change stay distinct."""
+    spaced = name.replace(" ", "_")
+    safe = re.sub(r"[^\w.-]+|^[.-]+|\.+$", "_", spaced)[:60]
+    return safe if safe == spaced else f"{safe}-{digest(name)[:6]}"

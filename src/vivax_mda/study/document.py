@@ -1,0 +1,131 @@
+"""A YAML file as nested text, with the line of every key.
+
+Scalars stay text, because YAML's own guesses lose what was meant: it reads 10.000 as ten,
+010 as eight and `no` as false.
+"""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from vivax_mda.errors import InputError
+from vivax_mda.quantities import key_spelling
+from vivax_mda.study.decoding import decode, read_bytes
+
+_MOST_NODES = 1_000_000
+
+
+class Section(dict[str, Any]):
+    """A mapping that knows where each of its keys was written."""
+
+    def __init__(self, origin: str) -> None:
+        super().__init__()
+        self.origin = origin
+        self.places: dict[str, str] = {}
+
+    def place(self, name: str) -> str:
+        return self.places.get(name, self.origin)
+
+    def overlay(self, other: "Section") -> None:
+        for name, value in other.items():
+            if isinstance(value, Section) and isinstance(self.get(name), Section):
+                self[name].overlay(value)
+            else:
+                self[name], self.places[name] = value, other.place(name)
+
+
+def as_section(value: Any, origin: str) -> Any:
+    """Give values that came from elsewhere, such as a command line, the same form."""
+    if not isinstance(value, dict):
+        return value
+    section = Section(origin)
+    section.update({str(name): as_section(inner, origin) for name, inner in value.items()})
+    return section
+
+
+def read_document(path: Path, problems: list[str], notices: list[str]) -> Section:
+    text = decode(read_bytes(path), path, notices)
+    # YAML forbids tabs even where they cannot change the meaning.
+    text = re.sub(r"(?m)(?<=\S)[ ]*\t[ \t]*|^[ \t]+$", " ", text)
+    try:
+        root = yaml.compose(text, yaml.SafeLoader)
+        document = _Converter(path, problems).convert(root, "") if root else None
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        cause = "a tab; indent with spaces" if "'\\t'" in str(error.problem) else error.problem
+        raise InputError(f"{path}, line {line}: not valid YAML: {cause}") from None
+    except (yaml.YAMLError, RecursionError) as error:
+        raise InputError(f"{path}: not valid YAML: {str(error).splitlines()[0]}") from None
+    if not isinstance(document, Section):
+        got = "an empty file" if document is None else "no keys"
+        raise InputError(f"{path}: got {got}, expected a study with a name and experiments")
+    return document
+
+
+class _Converter:
+    def __init__(self, path: Path, problems: list[str]) -> None:
+        self.path, self.problems, self.nodes = path, problems, 0
+
+    def convert(self, node: yaml.Node, trail: str) -> Any:
+        self.nodes += 1
+        if self.nodes > _MOST_NODES:
+            raise InputError(f"{self.path}: got over {_MOST_NODES:,} values, expected fewer")
+        if isinstance(node, yaml.MappingNode):
+            return self._section(node, trail)
+        if isinstance(node, yaml.SequenceNode):
+            return self._list(node, trail)
+        if node.tag.endswith(":null"):
+            return None
+        return re.sub("^[\u201c\u2018](.*)[\u201d\u2019]$", r"\1", node.value.strip())
+
+    def _section(self, node: yaml.MappingNode, trail: str) -> Section:
+        section = Section(f"{self.path}, line {node.start_mark.line + 1}")
+        inherited: list[Any] = []
+        last_name, last_value = "", node
+        for key, value in node.value:
+            if key.tag.endswith(":merge"):
+                merged = self.convert(value, trail)
+                inherited += merged if isinstance(merged, list) else [merged]
+                continue
+            if value.tag.endswith(":null") and _touching(last_value, key):  # {humans: 10,000}
+                section[last_name] += "," + key.value
+                last_value = key
+                continue
+            name = str(self.convert(key, trail))
+            name = name if trail == "experiments." else key_spelling(name)
+            place = f"{self.path}, line {key.start_mark.line + 1}"
+            if name in section:
+                first = section.place(name).rpartition(", ")[2]
+                self.problems.append(f"{place}: {trail}{name}: given twice (also on {first})")
+            section[name], section.places[name] = self.convert(value, f"{trail}{name}."), place
+            last_name, last_value = name, value
+        for parent in inherited:
+            for name, value in parent.items() if isinstance(parent, Section) else [("<<", parent)]:
+                section.setdefault(name, value)
+        return section
+
+    def _list(self, node: yaml.SequenceNode, trail: str) -> list[Any]:
+        """In [5,000, 10,000] some commas belong to numbers; in [100,200,300] none do."""
+        items = node.value
+        touching = [False] + [_touching(*pair) for pair in zip(items, items[1:], strict=False)]
+        values: list[Any] = []
+        for item, touches in zip(items, touching, strict=False):
+            if touches and (not all(touching[1:]) or re.fullmatch(r"0\d\d", item.value)):
+                values[-1] += "," + item.value
+            else:
+                values.append(self.convert(item, trail))
+        return values
+
+
+def _touching(left: yaml.Node, right: yaml.Node) -> bool:
+    """Whether two scalars are digits with nothing but a comma between them."""
+    return (
+        isinstance(left, yaml.ScalarNode)
+        and isinstance(right, yaml.ScalarNode)
+        and right.start_mark.index == left.end_mark.index + 1
+        and left.style is None
+        and left.value.isdigit()
+        and re.fullmatch(r"\d+%?", right.value) is not None
+    )

@@ -1,0 +1,238 @@
+"""Read a study, and report every problem in it at once."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from vivax_mda import limits
+from vivax_mda.errors import InputError, closest, unknown_key
+from vivax_mda.model.scenario import ALTERNATIVES, DEFAULTS, PAPER_M0, layered
+from vivax_mda.quantities import is_list, shown
+from vivax_mda.study.definition import Experiment, Study, axis_label, file_name, grid_size
+from vivax_mda.study.document import Section, as_section, read_document
+from vivax_mda.study.grid import Grid, check_size
+from vivax_mda.study.options import VARIED_OPTIONS, Header, Options, read_scenario_key
+from vivax_mda.study.sites import Site, read_sites
+from vivax_mda.study.timing import Timing
+
+Readers = Mapping[str, Callable[[Any], Any]]
+_SCENARIO: Readers = {name: partial(read_scenario_key, name) for name in DEFAULTS}
+_HEADER = {name: Header._reader(name) for name in Header.model_fields}
+_OPTIONS = {name: Options._reader(name) for name in Options.model_fields}
+_AXES = {**_SCENARIO, **{name: _OPTIONS[name] for name in VARIED_OPTIONS}}
+
+
+def read_study(
+    paths: Sequence[Path],
+    overrides: Mapping[str, Any] | None = None,
+    inspect: Callable[[Study], list[str]] = lambda _: [],
+) -> Study:
+    """Later files and then `overrides` are laid over the first file.
+
+    `inspect` may find more problems in as much of the study as could be read.
+    """
+    reader = _Reader()
+    try:
+        document = read_document(paths[0], reader.problems, reader.notices)
+        for path in paths[1:]:
+            document.overlay(read_document(path, reader.problems, reader.notices))
+        document.overlay(as_section(dict(overrides or {}), "--config"))
+        study = reader.study(document, paths[0])
+    except InputError as error:
+        raise InputError(*reader.problems, *error.problems) from None
+    reader.problems += [f"{paths[0]}: {problem}" for problem in inspect(study)]
+    if reader.problems:
+        raise InputError(*dict.fromkeys(reader.problems))
+    return study
+
+
+class _Reader:
+    """Notes each problem and carries on with what is left."""
+
+    def __init__(self) -> None:
+        self.problems: list[str] = []
+        self.notices: list[str] = []
+
+    def study(self, document: Section, path: Path) -> Study:
+        top = self._keys(document, "", _HEADER | _OPTIONS, ("scenario", "experiments"))
+        header = Header(**{name: top.pop(name) for name in _HEADER if name in top})
+        base = self._scenario(document, "")
+        sites = self._sites(document, path.parent / header.sites) if header.sites else []
+        name = header.name or path.stem
+        listed = self._section(document, "experiments", "")
+        if not listed and not document.get("experiments"):
+            self._fault(document, "", "experiments", "got none, expected at least one")
+        experiments: dict[str, Experiment] = {}
+        room = limits.GRID_POINTS
+        for title in listed:
+            grid = self._grid(listed, title, top, base, sites)
+            room -= grid_size(grid.axes)
+            if room < 0:
+                raise InputError(
+                    f"{grid.place}: got {limits.GRID_POINTS - room:,} grid points in the study, "
+                    f"expected at most {limits.GRID_POINTS:,}"
+                )
+            if (twin := experiments.get(file_name(title).casefold())) is not None:
+                self.problems.append(f"{grid.place}: its files would clash with {twin.name!r}'s")
+            resolved = {"name": name, "seed": header.seed, **_resolved(title, grid)}
+            experiment = Experiment(
+                title, grid.options, grid.axes, grid.points(self.problems), resolved
+            )
+            experiments[file_name(title).casefold()] = experiment
+            try:
+                check_size(experiment.points, grid.options, experiment.bands)
+            except InputError as error:
+                self.problems += error.at(grid.place).problems
+        return Study(
+            name,
+            header.seed,
+            header.shard_minutes,
+            header.layout,
+            [*experiments.values()],
+            self.notices,
+        )
+
+    def _fault(self, section: Section, trail: str, name: str, message: object) -> None:
+        self.problems.append(f"{section.place(name)}: {trail}{name}: {message}")
+
+    def _section(self, parent: Section, name: str, trail: str) -> Section:
+        value = parent.get(name)
+        if value is not None and not isinstance(value, Section):
+            self._fault(parent, trail, name, f"got {shown(value)}, expected indented keys below it")
+        return value if isinstance(value, Section) else Section(parent.place(name))
+
+    def _keys(
+        self, section: Section, trail: str, readers: Readers, nested: Sequence[str] = ()
+    ) -> dict[str, Any]:
+        """The keys that could be read."""
+        values = {}
+        for name, value in section.items():
+            if name in readers:
+                try:
+                    values[name] = readers[name](value)
+                except ValueError as error:
+                    self._fault(section, trail, name, error)
+            elif name not in nested:
+                self._fault(section, trail, name, _misplaced(name, [*readers, *nested]))
+        for first, second in ALTERNATIVES:
+            if values.get(first) is not None and values.get(second) is not None:
+                message = f"got both {first} and {second}, expected one of them"
+                self._fault(section, trail, second, message)
+                del values[second]
+        return values
+
+    def _scenario(self, parent: Section, trail: str) -> dict[str, Any]:
+        return self._keys(self._section(parent, "scenario", trail), f"{trail}scenario.", _SCENARIO)
+
+    def _sites(self, document: Section, path: Path) -> list[Site]:
+        try:
+            return read_sites(path, self.problems, self.notices)
+        except InputError as error:
+            self.problems += error.at(f"{document.place('sites')}: sites").problems
+            return []
+
+    def _grid(
+        self,
+        listed: Section,
+        title: str,
+        defaults: dict[str, Any],
+        base: dict[str, Any],
+        sites: list[Site],
+    ) -> Grid:
+        section, trail = self._section(listed, title, "experiments."), f"experiments.{title}."
+        place = f"{listed.place(title)}: experiments.{title}"
+        if not title:
+            self.problems.append(f"{place}: got no name, expected one")
+        given = self._keys(section, trail, _OPTIONS, ("scenario", "vary", "schedules"))
+        options = Options(**(defaults | given))
+        axes = {"site": [site.name for site in sites]} if sites else {}
+        axes |= self._axes(section, trail)
+        if options.target is not None and "rounds" not in axes:
+            most = options.timing.rounds or options.max_rounds
+            axes["rounds"] = list(range((most if options.rounds is None else options.rounds) + 1))
+        own = self._scenario(section, trail)
+        if overridden := sorted({name for site in sites for name in site.keys} & {*own, *axes}):
+            self.notices.append(f"{place} overrides the sites' own {', '.join(overridden)}")
+        for names in (("prevalence", "m0"), ("humans",)):
+            lacking = [s.name for s in sites if not {*names} & {*s.keys, *base, *own, *axes}]
+            if lacking:
+                self.notices.append(
+                    f"{place}: no {names[0]} for {shown(lacking)}, so the paper's is used"
+                )
+        by_name = {site.name: site for site in sites}
+        return Grid(place, options, base, by_name, own, axes, self._schedules(section, trail))
+
+    def _axes(self, section: Section, trail: str) -> dict[str, list[Any]]:
+        vary = self._section(section, "vary", trail)
+        if "vary" in section and not section["vary"]:
+            self._fault(section, trail, "vary", "got an empty grid, expected keys with values")
+        return self._keys(vary, f"{trail}vary.", {name: partial(_axis, name) for name in _AXES})
+
+    def _schedules(self, section: Section, trail: str) -> list[dict[str, Any]]:
+        entries = section.get("schedules") or []
+        if isinstance(entries, list) and all(
+            isinstance(e, Section) and "timing" in e for e in entries
+        ):
+            read = [
+                self._keys(entry, f"{trail}schedules.", {**_AXES, "site": str}) for entry in entries
+            ]
+            return [entry for entry in read if "timing" in entry]
+        self._fault(
+            section,
+            trail,
+            "schedules",
+            f"got {shown(entries)}, expected a list of entries, each with a timing",
+        )
+        return []
+
+
+def _axis(name: str, value: Any) -> list[Any]:
+    values = list(value) if is_list(value) else [] if value is None else [value]
+    if name == "monthly_abundance" and len(values) == 12 and not any(map(is_list, values)):
+        values = [values]
+    if not values:
+        raise ValueError("got an empty grid, expected at least one value")
+    axis, faults = [], []
+    for each in values:
+        try:
+            axis.append(_AXES[name](each))
+        except ValueError as error:
+            faults.append(str(error))
+    labels = [axis_label(each) for each in axis]
+    if len(set(labels)) < len(labels):
+        faults.append(f"{next(x for x in labels if labels.count(x) > 1)} is given twice")
+    if faults:
+        raise ValueError("; also ".join(faults[:5]))
+    return axis
+
+
+def _misplaced(name: str, known: list[str]) -> str:
+    if name in {"people", "population"}:
+        return "unknown key; did you mean 'humans'?"
+    if name in _SCENARIO and name not in known:
+        return "a scenario key; move it under 'scenario:'"
+    if name in _OPTIONS or name in _HEADER:
+        return "cannot stand here; move it to the top of the study"
+    if closest(name, known) is None and (match := closest(name, _SCENARIO)):
+        return f"unknown key; did you mean '{match}', under 'scenario:'?"
+    return unknown_key(name, known)
+
+
+def _resolved(title: str, grid: Grid) -> dict[str, Any]:
+    def plain(keys: Mapping[str, Any]) -> dict[str, Any]:
+        return {k: str(v) if isinstance(v, Timing) else v for k, v in keys.items() if v is not None}
+
+    vary = {
+        name: [str(value) if isinstance(value, Timing) else value for value in values]
+        for name, values in grid.axes.items()
+        if name != "site"
+    }
+    parts = {"scenario": grid.own, "vary": vary, "schedules": [*map(plain, grid.schedules)]}
+    experiment = plain(grid.options.__dict__) | {name: part for name, part in parts.items() if part}
+    resolved = {
+        "scenario": plain(layered(DEFAULTS | {"m0": PAPER_M0}, grid.base)),
+        "experiments": {title: experiment},
+    }
+    sites = {name: site.keys for name, site in grid.sites.items()}
+    return resolved | ({"sites": sites} if sites else {})

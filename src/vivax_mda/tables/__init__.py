@@ -1,0 +1,1 @@
+"""From shards to one NetCDF and one CSV table for each experiment."""

@@ -1,0 +1,118 @@
+"""The values of one grid point, from its merged cases."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from vivax_mda import phrases
+from vivax_mda.confidence import paired_difference, wilson
+from vivax_mda.engines.course import course_of
+from vivax_mda.model import clock
+from vivax_mda.model.scenario import Scenario, unseen_by_deterministic_model
+from vivax_mda.pipeline import archive
+from vivax_mda.pipeline.tasks import Task, round_days
+from vivax_mda.tables.merging import Merged, eliminated_in_both
+
+Values = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Summariser:
+    order: archive.Order
+    cases: dict[str, Merged]
+
+    def result(self, key: str) -> Any:
+        return archive.get(self.order["sources"][key], key)
+
+    def values(self, point: Task) -> Values:
+        if not point:
+            return {"note": phrases.NO_MALARIA, "equilibrium_prevalence": 0.0}
+        scenario, case = Scenario(**point["scenario"]), self.cases[point["case"]]
+        calibration = self.result(point["calibration"])
+        days = round_days(scenario, point["timing"], self.result)
+        origin = clock.burn_in_end(scenario) + calibration["peak_day"]
+        values = {
+            **_outcomes(scenario, case),
+            "infections_averted": self._averted(point, scenario, days),
+            "population": scenario.humans,
+            "equilibrium_m0": calibration["m0"],
+            "equilibrium_prevalence": calibration["prevalence"],
+            "peak_day": calibration["peak_day"],
+            "end_day": clock.verdict_day(scenario, days),
+            "burden": case.burden,
+            "engine_used": point["engine"],
+            "mosquito_model": scenario.mosquitoes,
+            "schedule": phrases.schedule(scenario, days),
+            "round_day": days,
+            "interval": np.diff([origin, *days]),
+        }
+        notes = [] if calibration["endemic"] else [phrases.NOT_ENDEMIC]
+        if point["timing"].keys() == {"task"}:
+            search = self.result(point["timing"]["task"])
+            values["starts_at_best"] = search["starts_at_best"]
+            values["start_burden"] = scenario.humans * np.array(search["start_burdens_per_person"])
+            values["start_interval"] = search["start_intervals"]
+            if "least_burden" in point:
+                gain = self._gain(point, scenario, days)
+                values |= dict(zip(("gain", "gain_lower", "gain_upper"), gain, strict=True))
+                notes.append(phrases.gain(*gain))
+            if unseen := unseen_by_deterministic_model(scenario):
+                notes.append(phrases.unseen(unseen))
+        if scenario.importation:
+            notes.append(phrases.IMPORTATION)
+        return values | {"note": " ".join(notes)}
+
+    def _averted(self, point: Task, scenario: Scenario, days: list[float]) -> float:
+        course = course_of(scenario, days)
+        if not course.rounds and not scenario.vector_control:
+            return 0.0
+        so_far = self.cases[point["untreated"]].curves["infections"]
+        recorded = np.arange(len(so_far)) * self.order["record_every"]
+        before, after = np.interp([course.count_from, course.end_day], recorded, so_far)
+        fewer = after - before - self.cases[point["case"]].totals["infections"]
+        return float(fewer / self.order["replicates"])
+
+    def _gain(self, point: Task, scenario: Scenario, days: list[float]) -> tuple[float, ...]:
+        usual = point["least_burden"]
+        if days == [*map(clock.nearest_day, round_days(scenario, usual["timing"], self.result))]:
+            return 0.0, 0.0, 0.0
+        both = eliminated_in_both(self.order["pieces"], point["case"], usual["case"])
+        ours, theirs = (
+            self.cases[key].totals["eliminated"] for key in (point["case"], usual["case"])
+        )
+        return paired_difference(ours - both, theirs - both, self.order["replicates"])
+
+
+def _outcomes(scenario: Scenario, case: Merged) -> Values:
+    totals, curves = case.totals, case.curves
+    replicates = totals["replicates"]
+    people = replicates * scenario.humans
+    values: Values = {
+        "eliminated": totals["eliminated"],
+        "replicates": replicates,
+        "final_prevalence": totals["blood_stage"] / people,
+        "infections": totals["infections"] / replicates,
+        "relapse_share": totals["relapses"] / totals["infections"]
+        if totals["infections"]
+        else np.nan,
+        "doses": totals["doses"] / replicates,
+        "radical_cure_doses": totals["radical_cure_doses"] / replicates,
+        "never_treated": totals["never_treated"] / people,
+        "prevalence_over_time": curves["blood_stage"] / people,
+        "liver_stage_over_time": curves["liver_stage"] / people,
+    }
+    for name, count in {
+        "p_elimination": totals["eliminated"],
+        "p_no_blood_stage": totals["no_blood_stage"],
+        "p_no_local_infection": totals["no_local_infection"],
+        "p_elimination_over_time": curves["eliminated"],
+        "p_no_blood_stage_over_time": curves["no_blood_stage"],
+    }.items():
+        values[name] = count / replicates
+        values[f"{name}_lower"], values[f"{name}_upper"] = wilson(count, replicates)
+    if case.quantiles is not None:
+        values["blood_stage_quantile"], values["liver_stage_quantile"] = case.quantiles.swapaxes(
+            0, 1
+        )
+    return values
