@@ -1,5 +1,4 @@
 DRAW = Stage(PLAN, "draw")
-LAYOUT = Stage(PLAN, "layout")
 REPORT = Stage(PLAN, "report")
 
 
@@ -30,18 +29,21 @@ rule draw:
         JOB_COMMAND
 
 
-if LAYOUT.jobs:
+# A study that names a layout has figures and tables of its own.
+for part, job in PLAN.stage("layout").items():
+    LAYOUT = Stage(PLAN, "layout", only=part)
 
-    rule layout:
-        """Draw the study's own figures and tables, where it names a layout."""
+    rule:
+        name:
+            f"layout_{part}"
         input:
             LAYOUT.inputs,
         output:
-            [report(file, category="Layout") for file in PLAN.targets("layout")],
+            [report(file, category="Layout") for file in job.outputs],
         log:
-            f"{RESULTS}/logs/layout.log",
+            f"{RESULTS}/logs/layout/{part}.log",
         benchmark:
-            f"{RESULTS}/logs/layout.tsv"
+            f"{RESULTS}/logs/layout/{part}.tsv"
         conda:
             "../../envs/conda.yaml"
         resources:

@@ -19,7 +19,8 @@ _DONE = re.compile(r"(\d+) of (\d+) steps")
 _ROUTINE = re.compile(
     r"$|\[\w{3} \w{3} .*\]$|Finished jobid|Select jobs|Execute \d+|Using (shell|workflow|profile)"
     r"|Assuming unrestricted|Building DAG|Provided |Rules claiming|Conda environments|host: "
-    r"|Complete log|Job stats|job +count|-+ +-+$|\w+ +\d+$"
+    r"|Complete log|Job stats|job +count|-+ +-+$|\w+ +\d+$|Elapsed time"
+    r"|SNAKEMAKE$|=+$|  [A-Z][\w ()]+: "
 )
 
 

@@ -1,5 +1,6 @@
 """exp, log and the normal quantile on lanes, each good to about 2e-7 relative."""
 
+import functools
 import math
 from collections.abc import Callable
 from statistics import NormalDist
@@ -31,17 +32,25 @@ _HALF_RANGE = -math.log(4 * SMALLEST_NORMAL_TAIL) / 2
 
 
 def _polynomial(function: Callable[[float], float], degree: int, low: float, high: float) -> Any:
-    """Compile the Chebyshev interpolant of `function`, evaluated by Horner's rule."""
+    """Compile the Chebyshev interpolant of `function`.
+
+    Horner's rule runs on the even and the odd powers side by side, which halves the wait.
+    """
     fit = Chebyshev.interpolate(np.vectorize(function), degree, [low, high])
-    coefficients = [float(np.float32(c)) for c in fit.convert(kind=Polynomial).coef[::-1]]
+    coefficients = [float(np.float32(c)) for c in fit.convert(kind=Polynomial).coef]
 
     @intrinsic
     def evaluate(_: Any, x: Any) -> Any:
         def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            total = x.llvm(coefficients[0])
-            for coefficient in coefficients[1:]:
-                total = call_llvm(builder, "fma", total, values[0], x.llvm(coefficient))
-            return total
+            square = builder.fmul(values[0], values[0])
+            even, odd = (
+                functools.reduce(
+                    lambda total, term: call_llvm(builder, "fma", total, square, term),
+                    map(x.llvm, coefficients[parity::2][::-1]),
+                )
+                for parity in (0, 1)
+            )
+            return call_llvm(builder, "fma", odd, values[0], even)
 
         return x(x), lower
 

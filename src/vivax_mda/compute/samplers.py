@@ -5,6 +5,8 @@ alike in every scenario, and similar scenarios get similar draws. Single precisi
 all but a few draws in a thousand; the doubtful ones go to `quantiles`.
 """
 
+import numpy as np
+
 from vivax_mda.compute.elementary import (
     SMALLEST_NORMAL_TAIL,
     exp_and_expm1,
@@ -31,6 +33,7 @@ from vivax_mda.compute.streams import Stream, next_bits, uniform
 
 FEW = 30  # a compartment below this size loses members binomially
 _LARGE_MEAN = 8.0
+_STEPS_PER_TEST = 4
 _LARGEST_CHANCE = 0.9  # keeps (1 - chance)**FEW within single precision
 
 
@@ -100,16 +103,16 @@ def _by_search(mean: Lanes, chance: Lanes, binomial: Lanes, size: Lanes, above: 
         lead = where(binomial, to_float(size) * slope, mean)
         log_none = where(binomial, to_float(size) * log1p(-chance), log_none)
     mass, minus_tail = exp_and_expm1(log_none)
-    excess = -minus_tail - above
-    count = like(size, 0)
-    steps = 0.0
+    # After k steps, `mass` and `excess` are k! times their true values, which spares divisions.
+    excess, count, steps = -minus_tail - above, like(size, 0), np.float32(0)
     while bitmask(excess > 0.0):
-        unsettled = excess > 0.0
-        count += to_int(unsettled)
-        steps += 1.0
-        mass = where(unsettled, mass * (lead * (1.0 / steps)), 0.0)
-        lead -= slope
-        excess -= mass
+        mass = where(excess > 0.0, mass, 0.0)  # or settled lanes would sink into slow denormals
+        for _ in range(_STEPS_PER_TEST):
+            count += to_int(excess > 0.0)
+            steps += np.float32(1)
+            mass *= lead
+            excess = fma(excess, steps, -mass)
+            lead -= slope
     return count
 
 

@@ -9,7 +9,14 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from vivax_mda.figures.facets import add_legend, facets, series_of, shortened
-from vivax_mda.figures.style import COLOURS, ELIMINATION, MARKERS, as_percent, probability_line
+from vivax_mda.figures.style import (
+    COLOURS,
+    ELIMINATION,
+    MARKERS,
+    as_logarithmic,
+    as_percent,
+    probability_line,
+)
 from vivax_mda.tables.labels import SHARES, key_label, value_label
 from vivax_mda.tables.reading import grid_of
 
@@ -52,8 +59,7 @@ def _lines(table: xr.Dataset, along: str, series: str | None, rest: list[str]) -
         if along in SHARES:
             as_percent(axes.xaxis)
         elif table[along].min() > 0 and table[along].max() > 30 * table[along].min():
-            axes.set_xscale("log")
-            axes.xaxis.set_major_formatter(lambda value, _: f"{value:,.10g}")
+            as_logarithmic(axes.xaxis)
         else:
             axes.xaxis.set_major_locator(MaxNLocator(7, integer=table[along].dtype.kind == "i"))
     add_legend(figure, table, series)

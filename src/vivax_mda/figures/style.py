@@ -11,7 +11,7 @@ from matplotlib import font_manager, ft2font
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import NullFormatter
 
 from vivax_mda.files import replacing
 
@@ -47,7 +47,14 @@ def panels(
 
 
 def as_percent(axis: Any) -> None:
-    axis.set_major_formatter(PercentFormatter(1))
+    axis.set_major_formatter(lambda share, _: f"{100 * share:.4g}%")
+
+
+def as_logarithmic(axis: Any) -> None:
+    """Matplotlib's own labels for such an axis need the maths parser, which is off."""
+    axis.axes.set(**{f"{axis.axis_name}scale": "log"})
+    axis.set_major_formatter(lambda value, _: f"{value:,.10g}")
+    axis.set_minor_formatter(NullFormatter())
 
 
 def probability_line(
@@ -80,7 +87,7 @@ def save(figure: Figure, stem: Path) -> None:
         figure.get_layout_engine().execute(figure)  # type: ignore[union-attr]
         figure.set_layout_engine(None)  # laying out once serves both formats
         for suffix, options in [
-            ("png", {"dpi": 200}),
+            ("png", {"dpi": 200, "pil_kwargs": {"compress_level": 3}}),
             ("pdf", {"metadata": {"CreationDate": None}}),
         ]:
             with replacing(stem.with_name(f"{stem.name}.{suffix}")) as partial:

@@ -124,13 +124,13 @@ def add(history: History, born: float, bite: Bite, weight: float) -> None:
 def weighed_round(history: History, rates: Rates, weights: Any) -> tuple[float, float]:
     """`round_closure` for a dose about to be given, if the cohorts have these weights."""
     cohorts = history.cohorts
-    d_before = z = u = d = v = 0.0
+    d_before = z = u = d = c = 0.0
     for cohort in range(size(history)):
         bite = Bite(cohorts[DORMANT, cohort], cohorts[RELAPSING, cohort], cohorts[PRIMARY, cohort])
         term, weight = round_integrands(rates, bite), weights[cohort]
         d_before, z = d_before + weight * term[0], z + weight * term[1]
-        u, d, v = u + weight * term[2], d + weight * term[3], v + weight * term[4]
-    return round_closure(rates, d_before, z, u, d, v)
+        u, d, c = u + weight * term[2], d + weight * term[3], c + weight * term[4]
+    return round_closure(rates, d_before, z, u, d, c)
 
 
 @inline

@@ -116,22 +116,26 @@ def closure(total: Integrals) -> Closure:
 
 
 @inline
-def round_integrands(rates: Rates, bite: Bite) -> tuple[Any, ...]:
-    """For a bite about to be dosed: d and z before the dose, and u, d and v after it."""
-    after = dosed(rates, bite)
+def round_integrands(rates: Rates, bite: Bite) -> tuple[float, float, float, float, float]:
+    """For a bite about to be dosed: d and z before the dose, and u, d and c after it."""
+    # At p_blood = 1, p is 0/0. Sparing a trace of the broods gives its limit.
+    spared = max(1 - rates.p_blood, 1e-12)
+    after = Bite(dosed(rates, bite).dormant, bite.relapsing * spared, bite.primary * spared)
     z = integrands(rates, Bite(after.dormant, bite.relapsing, bite.primary)).d
-    x, treated = rates.per_bite * after.dormant, integrands(rates, after)
-    return integrands(rates, bite).d, z, treated.u, treated.d, x / (1 + x)
+    x, y = rates.per_bite * after.dormant, rates.per_bite * after.relapsing
+    c = (after.primary * (1 + x) + y) / ((1 + x) * (1 + x + y))  # u + d - v, without cancellation
+    treated = integrands(rates, after)
+    return integrands(rates, bite).d, z, treated.u, treated.d, c
 
 
 @inline
 def round_closure(
-    rates: Rates, d_before: float, z: float, u: float, d: float, v: float
+    rates: Rates, d_before: float, z: float, u: float, d: float, c: float
 ) -> tuple[float, float]:
     """D_l just before a dose and p just after it, from the integrals of `round_integrands`."""
-    cured, emptied = rates.p_rad, math.exp(-v)
+    cured, emptied = rates.p_rad, math.exp(c - u - d)
     if d_before > _EMPTY:
         cured = math.exp(-z) * math.expm1(z - d_before) / math.expm1(-d_before)
-    if u > _EMPTY + 1e-10 * v:  # otherwise rounding would swamp v - u - d
-        emptied *= math.expm1(v - u - d) / math.expm1(-u)
+    if u > _EMPTY:
+        emptied *= math.expm1(-c) / math.expm1(-u)
     return min(max(cured, 0.0), 1.0), min(max(emptied, 0.0), 1.0)

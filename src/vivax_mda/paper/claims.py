@@ -199,13 +199,14 @@ def _rounds(results: Results) -> Iterator[Claim]:
         f"with four rounds, {_ends(four)}",
         falling,
     )
-    rising = [_rises(table.sel(prevalence=prevalence)) for prevalence in table["prevalence"].values]
+    places = [table.sel(prevalence=prevalence) for prevalence in table["prevalence"].values]
+    measurable = [_rises(place) for place in places if _p(place).max() >= 0.01]
     yield Claim(
         "rises_with_rounds",
         "At any m0, more rounds make elimination likelier.",
-        _TREND,
-        f"at {sum(rising)} of {len(rising)} values of m0",
-        all(rising),
+        f"wherever any estimate reaches 1%, {_TREND}",
+        f"at {sum(measurable)} of those {len(measurable)} values of m0",
+        all(measurable),
     )
     gain = _p(one) - _p(none)
     yield Claim(

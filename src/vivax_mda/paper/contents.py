@@ -16,3 +16,8 @@ TABLES = {
     "claims": "The paper's claims, checked against these results.",
     "table_s1": "Table S1. Intervals in days and their burden Z: ours and the paper's.",
 }
+# Each part is a job.
+PARTS = (
+    ("fig2", "fig5", "fig7", "figS2", "table_s1"),
+    ("fig3", "fig4", "fig5_regulated", "fig6", "claims"),
+)

@@ -24,14 +24,14 @@ _DRAWERS = {
 }
 
 
-def draw(files: dict[str, str], folder: Path) -> None:
+def draw(files: dict[str, str], part: list[str], folder: Path) -> None:
     results = Results({name: open_table(file) for name, file in files.items()})
     try:
-        for name, drawer in _DRAWERS.items():
-            save(drawer(results), folder / "figures" / name)
-        claims = [(*claim[:-1], "yes" if claim.holds else "no") for claim in check_claims(results)]
-        write_csv(folder / "tables/claims.csv", Claim._fields, claims)
-        _write_table_s1(results, folder / "tables/table_s1.csv")
+        for name in part:
+            if name in _DRAWERS:
+                save(_DRAWERS[name](results), folder / "figures" / name)
+            else:
+                _WRITERS[name](results, folder / "tables" / f"{name}.csv")
     except KeyError as error:
         raise InputError(
             f"layout: got grids that lack a point of the paper's ({error}); "
@@ -64,3 +64,13 @@ def _write_table_s1(results: Results, path: Path) -> None:
                 }
             )
     write_csv(path, list(rows[0]), (row.values() for row in rows))
+
+
+def _write_claims(results: Results, path: Path) -> None:
+    claims = [
+        claim._replace(holds="yes" if claim.holds else "no") for claim in check_claims(results)
+    ]
+    write_csv(path, Claim._fields, claims)
+
+
+_WRITERS = {"table_s1": _write_table_s1, "claims": _write_claims}

@@ -3,9 +3,8 @@
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import PercentFormatter
 
-from vivax_mda.figures.style import COLOURS, MARKERS, panels
+from vivax_mda.figures.style import COLOURS, MARKERS, as_logarithmic, as_percent, panels
 from vivax_mda.model.scenario import YEAR
 from vivax_mda.paper.results import Results
 from vivax_mda.phrases import counted
@@ -73,8 +72,9 @@ def intervals(results: Results) -> Figure:
                 )  # type: ignore[arg-type]
             below.plot(table["prevalence"], table["burden"], color=colour, marker="o", **style)  # type: ignore[arg-type]
         above.set(title=f"{'ABCD'[rounds - 1]}  {counted(rounds, 'round')}")
-        below.set(yscale="log", xlabel="Prevalence before MDA", xticks=[0.1, 0.3, 0.5, 0.7, 0.9])
-        below.xaxis.set_major_formatter(PercentFormatter(1))
+        below.set(xlabel="Prevalence before MDA", xticks=[0.1, 0.3, 0.5, 0.7, 0.9])
+        as_percent(below.xaxis)
+        as_logarithmic(below.yaxis)
         top, shown = above.secondary_xaxis("top"), ours.isel(prevalence=slice(None, None, 2))
         top.set_xticks(
             shown["prevalence"].values,

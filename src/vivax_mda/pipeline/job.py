@@ -22,7 +22,7 @@ def run(order: archive.Order, outputs: list[Path]) -> None:
         draw_experiment(Path(order["inputs"][0]), outputs[0].parent)
     elif order["stage"] == "layout":
         layout = import_module(f"vivax_mda.{order['layout']}.layout")
-        layout.draw(order["tables"], outputs[0].parents[1])
+        layout.draw(order["tables"], order["part"], outputs[0].parents[1])
     elif order["stage"] == "report":
         from vivax_mda.report.page import write_report
 

@@ -23,11 +23,15 @@ def plan_study(study: Study) -> Plan:
     needs = Needs(study.seed)
     entries = [[needs.add(each, point) for point in each.points] for each in study.experiments]
     batches = Batches(plan, needs, study.shard_minutes)
-    tables, figures = {}, {}
-    for experiment, points in zip(study.experiments, entries, strict=True):
-        tables[experiment.name] = _plan_table(plan, experiment, points, batches)
-        figures[experiment.name] = _plan_figures(plan, experiment, tables[experiment.name])
-    extras = _plan_layout(plan, study.layout, tables) if study.layout else {}
+    tables = {
+        experiment.name: _plan_table(plan, experiment, points, batches)
+        for experiment, points in zip(study.experiments, entries, strict=True)
+    }
+    extras, laid_out = _plan_layout(plan, study.layout, tables) if study.layout else ({}, [])
+    figures = {
+        name: [] if name in laid_out else _plan_figures(plan, file_name(name), table)
+        for name, table in tables.items()
+    }
     _plan_report(plan, study, tables, figures, extras)
     _name_missing_files(plan)
     return plan
@@ -74,35 +78,41 @@ def _coordinate(values: list[Any]) -> list[Any]:
     return values if numeric else [axis_label(value) for value in values]
 
 
-def _plan_figures(plan: Plan, experiment: Experiment, table: str) -> list[str]:
-    name = file_name(experiment.name)
+def _plan_figures(plan: Plan, name: str, table: str) -> list[str]:
     order = {"stage": "draw", "code": source_digest("figures", *_WRITING_CODE), "inputs": [table]}
     stems = [f"{plan.folder}/figures/{name}/{figure}" for figure in FIGURES]
     plan.add(name, order, [f"{stem}.{suffix}" for stem in stems for suffix in FORMATS], 1.5, 300)
     return [f"{stem}.png" for stem in stems]
 
 
-def _plan_layout(plan: Plan, layout: str, tables: dict[str, str]) -> dict[str, str]:
-    """A layout is a package with the modules `contents` and `layout`. Returns its captions."""
+def _plan_layout(
+    plan: Plan, layout: str, tables: dict[str, str]
+) -> tuple[dict[str, str], list[str]]:
+    """A layout is a package with the modules `contents` and `layout`.
+
+    Returns its files with their captions, and the experiments whose figures it replaces.
+    """
     contents = import_module(f"vivax_mda.{layout}.contents")
     if missing := [name for name in contents.EXPERIMENTS if name not in tables]:
         raise InputError(f"layout: got {layout}, which needs the experiments {', '.join(missing)}")
     used = {name: tables[name] for name in contents.EXPERIMENTS}
-    order = {
-        "stage": "layout",
-        "code": source_digest(layout, "figures", *_WRITING_CODE),
-        "inputs": [*used.values()],
-        "layout": layout,
-        "tables": used,
-    }
-    outputs = [
-        f"{plan.folder}/figures/{name}.{end}" for name in contents.FIGURES for end in FORMATS
-    ]
-    outputs += [f"{plan.folder}/tables/{name}.csv" for name in contents.TABLES]
-    plan.add(layout, order, outputs, seconds=6)
+    for number, part in enumerate(contents.PARTS, 1):
+        order = {
+            "stage": "layout",
+            "code": source_digest(layout, "figures", *_WRITING_CODE),
+            "inputs": [*used.values()],
+            "layout": layout,
+            "tables": used,
+            "part": part,
+        }
+        figures = [
+            f"figures/{name}.{end}" for name in part if name in contents.FIGURES for end in FORMATS
+        ]
+        files = figures + [f"tables/{name}.csv" for name in part if name in contents.TABLES]
+        plan.add(f"{layout}_{number}", order, [f"{plan.folder}/{file}" for file in files], 3)
     captions = {f"figures/{name}.png": caption for name, caption in contents.FIGURES.items()}
     captions |= {f"tables/{name}.csv": caption for name, caption in contents.TABLES.items()}
-    return {f"{plan.folder}/{path}": caption for path, caption in captions.items()}
+    return {f"{plan.folder}/{path}": caption for path, caption in captions.items()}, list(used)
 
 
 def _plan_report(

@@ -58,10 +58,10 @@ def commit(plan: Plan) -> None:
 
 
 class Stage:
-    """The jobs of one rule, told apart by the wildcard `name`."""
+    """The jobs of one rule, told apart by the wildcard `name`, or `only` one of them."""
 
-    def __init__(self, plan: Plan, stage: str) -> None:
-        self.jobs = plan.stage(stage)
+    def __init__(self, plan: Plan, stage: str, only: str | None = None) -> None:
+        self.jobs = {name: job for name, job in plan.stage(stage).items() if only in (None, name)}
         self.names = "|".join(map(re.escape, self.jobs)) or "(?!)"
         self.inputs = self._reader(lambda job: job.inputs)
         self.order = self._reader(lambda job: job.order_file)

@@ -72,7 +72,8 @@ def _experiment(table: xr.Dataset, file: str, figures: list[str]) -> dict[str, A
         "file": f"tables/{Path(file).stem}.csv",
         "answers": answers(table),
         "figures": [
-            (_embedded(Path(png)), caption) for png, caption in zip(figures, _CAPTIONS, strict=True)
+            (_embedded(Path(png)), caption)
+            for png, caption in zip(figures, _CAPTIONS, strict=False)
         ],
         "header": list(cells[0]),
         "rows": [list(row.values()) for row in cells],

@@ -36,7 +36,9 @@ class Header(Settings):
     shard_minutes: float | None = key(
         None, Number(0.001, 1440), "Work in one job. Chosen from the study's size if not given."
     )
-    layout: str | None = key(None, Choice(LAYOUTS), "Extra figures and tables to draw.")
+    layout: str | None = key(
+        None, Choice(LAYOUTS), "Draws its own figures and tables for the experiments that it knows."
+    )
 
 
 class Options(Settings):
