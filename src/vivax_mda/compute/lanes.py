@@ -269,9 +269,10 @@ def with_lane(_: Any, lanes: Any, index: Any, number: Any) -> Any:
     return lanes(lanes, index, number), lower
 
 
-def _address(context: Any, builder: Any, signature: Any, values: Any, kind: LanesType) -> Any:
+def _address(context: Any, builder: Any, signature: Any, values: Any, kind: Any = None) -> Any:
     data = context.make_array(signature.args[0])(context, builder, values[0]).data
-    return builder.bitcast(builder.gep(data, [values[1]]), kind.llvm.as_pointer())
+    element = builder.gep(data, [values[1]])
+    return element if kind is None else builder.bitcast(element, kind.llvm.as_pointer())
 
 
 def loader(width: int) -> Any:
@@ -296,3 +297,16 @@ def store(_: Any, array: Any, start: Any, lanes: Any) -> Any:
         builder.store(values[2], _address(context, builder, signature, values, lanes), align=4)
 
     return types.none(array, types.intp, lanes.of(array.dtype)), lower
+
+
+@intrinsic
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Ask for an element that is about to be written, without waiting for it."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        address = builder.bitcast(_address(context, builder, signature, values), cgutils.voidptr_t)
+        kind = ir.FunctionType(ir.VoidType(), [address.type, _INDEX, _INDEX, _INDEX])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [address, _INDEX(1), _INDEX(3), _INDEX(1)])
+
+    return types.none(array, types.intp), lower

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import product
 
 import numpy as np
 
@@ -98,6 +99,7 @@ def optimise(
         (search.refine(point, point, coarse=True) for point in search.spread(starts)),
         key=lambda result: result.burden,
     )
+    results[0] = search.hop_years(results[0])
     for index in _distinct(results)[:_POLISHED]:
         if results[index].burden < 1.02 * results[0].burden:
             rough = results[index]
@@ -156,6 +158,15 @@ class _Search:
         room = self.longest_span - self.least * len(gaps)
         shrink = room / sum(spare) if sum(spare) > room else 1.0
         return (first, *(self.least + shrink * extra for extra in spare))
+
+    def hop_years(self, result: StartResult) -> StartResult:
+        """Seasons repeat a local optimum each year, and SQP cannot cross from one to the next."""
+        for gap, shift in product(range(1, self.rounds), (-YEAR, YEAR)):
+            moved = self.feasible([x + shift * (n == gap) for n, x in enumerate(result.intervals)])
+            if self.burden(moved) < 1.2 * self.burden(result.intervals):
+                hopped = self.refine(result.initial, moved, coarse=True)
+                result = min(result, hopped, key=lambda each: each.burden)
+        return result
 
     def refine(
         self, initial: tuple[float, ...], begin: tuple[float, ...], coarse: bool

@@ -14,7 +14,17 @@ from numpy.typing import NDArray
 
 from vivax_mda.compute.elementary import log
 from vivax_mda.compute.jit import inline, kernel, subroutine
-from vivax_mda.compute.lanes import Lanes, lane, like, loader, store, to_float, to_int, with_lane
+from vivax_mda.compute.lanes import (
+    Lanes,
+    lane,
+    like,
+    loader,
+    prefetch,
+    store,
+    to_float,
+    to_int,
+    with_lane,
+)
 from vivax_mda.compute.samplers import poisson
 from vivax_mda.compute.streams import Stream, next_bits, uniform
 from vivax_mda.engines.ensemble import (
@@ -49,6 +59,7 @@ from vivax_mda.model.within_host import bite_at
 WIDTH = 16  # the lanes of a replicate's stream, which make random words in bulk
 load = loader(WIDTH)
 BATCH = 16 * WIDTH  # events whose random words are made together
+_CACHED = 250_000  # a pool larger than this does not stay in the CPU's own cache
 STREAM_WORDS = 4 * WIDTH
 
 
@@ -189,6 +200,9 @@ def _throw(pool: Words, left: int, darts: int, words: Words, stream: Stream) -> 
         for start in range(0, batch, WIDTH):
             bits, stream = next_bits(stream)
             store(words, start, bits)
+        if len(pool) > _CACHED:
+            for dart in range(batch):
+                prefetch(pool, _below(len(pool), words[dart]))
         for dart in range(batch):
             place = _below(len(pool), words[dart])
             if place < unhit:

@@ -1,0 +1,97 @@
+"""Run a study on a real two-node SLURM, with faults, and compare it with a local run.
+
+Run as root: `python tests/slurm_check.py`. It starts the daemons in a network namespace
+that has only loopback, and stops them at the end.
+"""
+
+import os
+import sys
+import tempfile
+from pathlib import Path
+
+from running import (
+    COMMAND,
+    assert_same_tables,
+    kill_group,
+    start,
+    vivax_mda,
+    wait_for,
+)
+from slurm_cluster import NODES, cluster, output, why_not
+
+STUDY = """\
+name: cluster
+replicates: 3000
+shard_minutes: 0.005
+experiments:
+  rounds:
+    vary:
+      rounds: [0, 3]
+      prevalence: [0.2, 0.4]
+"""
+# The shipped profile, polling as often as only a private scheduler should be polled.
+RUN = ["run", "study.yaml", "--profile", "slurm_profile"]
+RUN += ["--slurm-init-seconds-before-status-checks", "1", "--seconds-between-status-checks", "1"]
+
+
+def jobs(rule, states="all"):
+    fields = ("id", "node", "state", "memory", "partition", "comment")
+    lines = output("squeue", "--noheader", f"--states={states}", "--format=%i|%N|%T|%m|%P|%k")
+    found = [dict(zip(fields, line.split("|"), strict=True)) for line in lines.splitlines()]
+    return [job for job in found if job["comment"].startswith(f"rule_{rule}")]
+
+
+def check(home):
+    local, remote = home / "local run", home / "cluster run"
+    for folder in (local, remote):
+        folder.mkdir()
+        (folder / "study.yaml").write_text(STUDY)
+    vivax_mda(local, "run", "study.yaml")
+
+    snakemake = start([*COMMAND, *RUN], remote)
+    try:
+        victim = wait_for(lambda: jobs("shard", "running"), "a running shard", 300)[0]
+        output("scancel", victim["id"])
+        retry = wait_for(
+            lambda: [
+                job
+                for job in jobs("shard")
+                if job["comment"] == victim["comment"] and job["id"] != victim["id"]
+            ],
+            "the cancelled shard's retry",
+        )[0]
+        assert int(retry["memory"].rstrip("M")) == 2 * int(victim["memory"].rstrip("M")), retry
+        print(f"cancelled job {victim['id']} ({victim['memory']}); retried with {retry['memory']}")
+    except AssertionError:
+        print((remote / "started.log").read_text())
+        raise
+    finally:
+        kill_group(snakemake)
+    print("killed Snakemake")
+    wait_for(lambda: not jobs("", "pending,running,completing"), "its orphans to end")
+
+    assert "--unlock" in vivax_mda(remote, *RUN, status=1)
+    vivax_mda(remote, "run", "study.yaml", "--unlock")
+    vivax_mda(remote, "profile")
+    profile = remote / "slurm_profile/config.yaml"
+    edited = profile.read_text().replace(
+        "# slurm_partition: my-partition", "slurm_partition: other"
+    )
+    profile.write_text(edited)
+    vivax_mda(remote, *RUN)
+
+    nodes = sorted(job["node"] for job in jobs("shard", "completed"))
+    assert set(nodes) == set(NODES), nodes
+    assert [job["partition"] for job in jobs("aggregate")] == ["other"]
+    assert_same_tables(local, remote, "cluster")
+    assert (remote / "results/cluster/report.html").exists()
+    print(f"shards ran on {', '.join(nodes)}; the tables equal a local run's")
+
+
+if __name__ == "__main__":
+    if reason := why_not():
+        sys.exit(f"cannot run: {reason}")
+    if sys.argv[1:] != ["--inside"]:
+        os.execvp("unshare", ["unshare", "--net", sys.executable, __file__, "--inside"])
+    with tempfile.TemporaryDirectory(prefix="slurm-") as folder, cluster(Path(folder)):
+        check(Path(folder))
