@@ -1,8 +1,7 @@
-"""calibrate -> optimise -> shards -> tables -> figures -> report.
-
-The study is the file given with --configfile, or else config/paper.yaml. It is never merged
-with the paper's. The package plans the jobs, and these rules hand them to Snakemake.
-"""
+# calibrate -> optimise -> shards -> tables -> figures -> report
+#
+# The study is the file given with --configfile, or else config/paper.yaml. It is never merged
+# with the paper's. The package plans the jobs, and these rules hand them to Snakemake.
 
 from snakemake.utils import min_version
 

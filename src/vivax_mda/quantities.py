@@ -1,7 +1,6 @@
 """Numbers and words as people write them, checked against what a key expects."""
 
 import math
-import numbers
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
@@ -11,7 +10,14 @@ from typing import Any, Literal
 
 from vivax_mda.errors import closest
 
-_DAYS_IN = {"d": 1, "day": 1, "week": 7, "month": Fraction(365, 12), "year": 365, "yr": 365}
+_DAYS_IN: dict[str, int | Fraction] = {
+    "d": 1,
+    "day": 1,
+    "week": 7,
+    "month": Fraction(365, 12),
+    "year": 365,
+    "yr": 365,
+}
 _UNIT = "|".join(sorted(_DAYS_IN, key=len, reverse=True))
 _RATE = re.compile(rf"(.+?)\s*(?:/|per)\s*({_UNIT})")
 _DURATION = re.compile(rf"(.+?)\s*({_UNIT})s?")
@@ -75,8 +81,10 @@ class Number:
 
     def __call__(self, value: object) -> Any:
         number = self._read(value)
-        too_low = number <= self.low if self.open_low else number < self.low
-        too_high = number >= self.high if self.open_high else number > self.high
+        # The bounds are rounded, so the number is too; whole numbers are compared exactly.
+        rounded = number if self.kind == "whole" or abs(number) > 1e300 else float(number)
+        too_low = rounded <= self.low if self.open_low else rounded < self.low
+        too_high = rounded >= self.high if self.open_high else rounded > self.high
         if too_low or too_high or (self.kind == "whole" and number.denominator != 1):
             raise refusal(value, str(self), self._hint(value, number))
         return int(number) if self.kind == "whole" else float(number)
@@ -91,9 +99,10 @@ class Number:
     def _read(self, value: object) -> Fraction:
         if getattr(value, "ndim", None) == 0:  # a NumPy or xarray scalar
             value = value.item()  # type: ignore[attr-defined]
-        if isinstance(value, numbers.Real) and not isinstance(value, bool):
-            if isinstance(value, int) or math.isfinite(value):
-                return Fraction(value if isinstance(value, int) else float(value))
+        if isinstance(value, int) and not isinstance(value, bool):
+            return Fraction(value)
+        if isinstance(value, float | Fraction) and math.isfinite(value):
+            return Fraction(value)
         if not isinstance(value, str):
             raise refusal(value, str(self))
         text = unicodedata.normalize("NFKC", value).replace("\N{MINUS SIGN}", "-").strip().lower()

@@ -40,4 +40,4 @@ class Settings(BaseModel):
 
     @classmethod
     def _reader(cls, name: str) -> Callable[[Any], Any]:
-        return cls.model_fields[name].metadata[-1].func  # type: ignore[no-any-return]
+        return cls.model_fields[name].metadata[-1].func

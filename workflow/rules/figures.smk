@@ -7,9 +7,19 @@ rule draw:
     input:
         DRAW.inputs,
     output:
-        report(f"{RESULTS}/figures/{{name}}/elimination.png", caption="../report/elimination.rst", category="Figures", subcategory="{name}"),
+        report(
+            f"{RESULTS}/figures/{{name}}/elimination.png",
+            caption="../report/elimination.rst",
+            category="Figures",
+            subcategory="{name}",
+        ),
         f"{RESULTS}/figures/{{name}}/elimination.pdf",
-        report(f"{RESULTS}/figures/{{name}}/over_time.png", caption="../report/over_time.rst", category="Figures", subcategory="{name}"),
+        report(
+            f"{RESULTS}/figures/{{name}}/over_time.png",
+            caption="../report/over_time.rst",
+            category="Figures",
+            subcategory="{name}",
+        ),
         f"{RESULTS}/figures/{{name}}/over_time.pdf",
     log:
         f"{RESULTS}/logs/draw/{{name}}.log",

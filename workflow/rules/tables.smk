@@ -7,7 +7,11 @@ rule aggregate:
         AGGREGATE.inputs,
     output:
         f"{RESULTS}/tables/{{name}}.nc",
-        report(f"{RESULTS}/tables/{{name}}.csv", caption="../report/table.rst", category="Tables"),
+        report(
+            f"{RESULTS}/tables/{{name}}.csv",
+            caption="../report/table.rst",
+            category="Tables",
+        ),
     log:
         f"{RESULTS}/logs/aggregate/{{name}}.log",
     benchmark:

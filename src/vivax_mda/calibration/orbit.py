@@ -31,7 +31,7 @@ class Orbit:
         self.rates = rates_of(scenario)
         per_day = 2 * math.ceil(fastest_exit(self.rates, 0) / LARGEST_EXIT_CHANCE)
         self.step = 1 / per_day
-        self.days = np.arange(YEAR * per_day) * self.step
+        self.days = np.linspace(0, YEAR, YEAR * per_day, endpoint=False)
         self.abundance = seasonal(scenario, self.days)
         ages = np.arange(math.ceil(memory_days(self.rates) / YEAR) * len(self.days)) * self.step
         weights = integrands(self.rates, bite_at(self.rates, ages)).u * self.step

@@ -40,7 +40,8 @@ def check_study(path: Path) -> None:
 def _try_starting(study: Study) -> list[str]:
     """Calibrate every point, since some faults show only then."""
     points = [(each.name, point) for each in study.experiments for point in each.points]
-    tried, faults = set(), {}
+    tried = set()
+    faults: dict[str, str] = {}
     with progress("Calibrating") as report:
         for done, (experiment, point) in enumerate(points):
             report(done, len(points))
@@ -59,7 +60,8 @@ def _size(study: Study, plan: Plan) -> list[str]:
     lines = []
     for experiment in study.experiments:
         engines = " and ".join(sorted({point.engine for point in experiment.points} - {""}))
-        size = f"{counted(len(experiment.points), 'grid point')} of {counted(experiment.options.replicates, 'replicate')}"
+        size = f"{counted(len(experiment.points), 'grid point')} of "
+        size += counted(experiment.options.replicates, "replicate")
         lines.append(f"# {experiment.name}: {size}" + (engines and f", engine {engines}"))
     sites = study.experiments[0].resolved.get("sites", {})
     lines += [
@@ -71,7 +73,8 @@ def _size(study: Study, plan: Plan) -> list[str]:
     seconds, cores = sum(job.seconds + costs.START_SECONDS for job in to_do), os.cpu_count() or 1
     wall = max(seconds / cores, *(job.seconds for job in to_do)) + costs.COMPILE_SECONDS
     lines.append(
-        f"# No problems. {counted(len(jobs), 'job')}; estimated run time {_duration(wall)} on {counted(cores, 'core')}."
+        f"# No problems. {counted(len(jobs), 'job')}; "
+        f"estimated run time {_duration(wall)} on {counted(cores, 'core')}."
     )
     return lines
 

@@ -62,7 +62,8 @@ def _point(
 
 
 def _estimate(point: Point, scenario: Scenario, replicates: int, seed: int) -> dict[str, Any]:
-    calibration, result = calibrate(scenario), {}
+    calibration = calibrate(scenario)
+    result: dict[str, Any] = {}
     notes = [] if calibration.endemic else [phrases.NOT_ENDEMIC]
     days: tuple[float, ...] = point.timing.numbers
     with progress("Replicates") as report:
@@ -133,13 +134,16 @@ def _lines(scenario: Scenario, result: dict[str, Any]) -> list[str]:
         when = f"{phrases.counted(abs(gap), 'day')} {'before' if gap < 0 else 'after'} {since}"
         lines.append(f"Round {number}: {clock.describe_day(scenario, day)}, {when}")
     lines.append(
-        f"Probability of elimination by {clock.describe_day(scenario, result['end_day'])}: {chance('p_elimination')}"
+        f"Probability of elimination by {clock.describe_day(scenario, result['end_day'])}: "
+        f"{chance('p_elimination')}"
     )
     if scenario.importation:
         lines.append(
-            f"Probability of no locally acquired infection in the last three years: {chance('p_no_local_infection')}"
+            f"Probability of no locally acquired infection in the last three years: "
+            f"{chance('p_no_local_infection')}"
         )
     return [
         *lines,
-        f"From {phrases.counted(result['replicates'], 'replicate')} of the {result['engine']} engine.",
+        f"From {phrases.counted(result['replicates'], 'replicate')} "
+        f"of the {result['engine']} engine.",
     ]

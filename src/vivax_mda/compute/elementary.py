@@ -14,8 +14,8 @@ from vivax_mda.compute.jit import inline
 from vivax_mda.compute.lanes import (
     Lanes,
     LanesType,
-    call_llvm,
     bits_of_float,
+    call_llvm,
     float_from_bits,
     floor,
     fma,

@@ -33,7 +33,7 @@ class Outcome:
     def counted_infections(self) -> NDArray[np.int64]:
         """Bites and relapses of each replicate, from the first round to the verdict."""
         since = self.records.infections[self.records.row(self.course.count_from)]
-        return np.rint(self.records.infections[-1] - since).astype(np.int64)  # type: ignore[no-any-return]
+        return np.rint(self.records.infections[-1] - since).astype(np.int64)
 
 
 def available_threads() -> int:

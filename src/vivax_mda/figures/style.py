@@ -102,9 +102,10 @@ def _add_fonts_for_other_scripts(figure: Figure) -> None:
     families = ["DejaVu Sans"]
     for font in sorted(font_manager.fontManager.ttflist, key=lambda font: font.name):
         usable = font.weight == 400 and font.style == "normal" and "Last Resort" not in font.name
-        if missing and usable and Path(font.fname).exists():
-            if found := missing & ft2font.FT2Font(font.fname).get_charmap().keys():
-                families.append(font.name)
-                missing -= found
+        if not (missing and usable and Path(font.fname).exists()):
+            continue
+        if found := missing & ft2font.FT2Font(font.fname).get_charmap().keys():
+            families.append(font.name)
+            missing -= found
     for text in texts:
         text.set_fontfamily(families)

@@ -63,10 +63,6 @@ def empty_history() -> History:
     )
 
 
-def copied(history: History) -> History:
-    return History(*(array.copy() for array in history))
-
-
 @inline
 def size(history: History) -> Any:
     return history.counts[_COHORTS]
@@ -195,11 +191,11 @@ def _fit(
             store(history.shares[keeper], 0, share)
             errors = accumulated(errors, -share, _terms_of(terms, at))
             misfits |= bitmask(abs(share) > 1e6)  # weights must stay within single precision
-        slack = 1e-8 * tolerance * scale + 1000 * _NEGLIGIBLE
+        # The faint tail is folded forward again and again, and its errors add up.
+        allowed = tolerance if kept > 1 else tolerance / 10
+        slack = 1e-8 * allowed * scale + 1000 * _NEGLIGIBLE
         for which in range(len(terms)):
-            misfits |= bitmask(
-                is_member & ~(abs(errors[which]) <= tolerance * terms[which] + slack)
-            )
+            misfits |= bitmask(is_member & ~(abs(errors[which]) <= allowed * terms[which] + slack))
         if not misfits:
             return kept
     return 0

@@ -72,7 +72,8 @@ def _timing(results: Results) -> Iterator[Claim]:
         .values
     )
     ours = "; ".join(
-        f"{n} rounds: {g[0]:.0f} days at the lowest m0, at most {g.max():.0f}, {g[-1]:.0f} at the highest"
+        f"{n} rounds: {g[0]:.0f} days at the lowest m0, "
+        f"at most {g.max():.0f}, {g[-1]:.0f} at the highest"
         for n, g in zip((3, 4), gaps, strict=True)
     )
     yield Claim(

@@ -1,5 +1,7 @@
 """Figs. 2 and S2: the timings of least burden."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -22,7 +24,12 @@ def round_times(results: Results) -> Figure:
         table = results.rounds.sel(rounds=rounds)
         times = table["round_day"].values[:, :rounds] - scenario["burn_in_years"] * YEAR
         each.plot(days, births, color="#777777")
-        each.axvspan(table["peak_day"].min(), table["peak_day"].max(), color="#dddddd", linewidth=0)
+        each.axvspan(
+            min(table["peak_day"].values),
+            max(table["peak_day"].values),
+            color="#dddddd",
+            linewidth=0,
+        )
         each.set(
             title=f"{'ABCD'[rounds - 1]}  {counted(rounds, 'round')}", xlim=(days[0], days[-1])
         )
@@ -60,17 +67,11 @@ def intervals(results: Results) -> Figure:
             (ours, "-", "full", "black"),
             (theirs, ":", "none", "#777777"),
         ]:
-            style = {"linestyle": line, "fillstyle": fill}
+            style: dict[str, Any] = {"linestyle": line, "fillstyle": fill}
+            x, gaps = table["prevalence"], table["interval"].values.T
             for index in range(rounds):
-                values = table["interval"].values[:, index]
-                above.plot(
-                    table["prevalence"],
-                    values,
-                    color=COLOURS[index],
-                    marker=MARKERS[index],
-                    **style,
-                )  # type: ignore[arg-type]
-            below.plot(table["prevalence"], table["burden"], color=colour, marker="o", **style)  # type: ignore[arg-type]
+                above.plot(x, gaps[index], color=COLOURS[index], marker=MARKERS[index], **style)
+            below.plot(x, table["burden"], color=colour, marker="o", **style)
         above.set(title=f"{'ABCD'[rounds - 1]}  {counted(rounds, 'round')}")
         below.set(xlabel="Prevalence before MDA", xticks=[0.1, 0.3, 0.5, 0.7, 0.9])
         as_percent(below.xaxis)

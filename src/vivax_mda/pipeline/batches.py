@@ -175,7 +175,7 @@ class Batches:
             f for f, order in self._intact.items() if f not in used and order["stage"] == "shard"
         ]:
             self.plan.notices.append(
-                "not counted, being foreign to the study as it now stands or repeating other shards: "
+                "not counted (foreign to the study as it now stands, or repeated): "
                 + ", ".join(unused[:20])
                 + (f" and {len(unused) - 20} more" if len(unused) > 20 else "")
             )

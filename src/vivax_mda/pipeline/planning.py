@@ -39,7 +39,8 @@ def plan_study(study: Study) -> Plan:
 
 def _plan_table(plan: Plan, experiment: Experiment, points: list[Task], batches: Batches) -> str:
     options, name = experiment.options, file_name(experiment.name)
-    sources, pieces = {}, {}
+    sources: dict[str, str] = {}
+    pieces = {}
     for point in filter(None, points):
         usual = point.get("least_burden", {})
         for key in filter(None, [point["case"], point.get("untreated"), usual.get("case")]):

@@ -46,7 +46,7 @@ def _answer(place: str, rows: list[Row], choices: list[str], target: float | Non
     else:
         best = next(row for row in rows if row["rounds"] == fewest)
         action = f"Give {phrases.counted(fewest, 'round')}" if fewest else "No rounds are needed"
-        verdict = f"{action} to reach {100 * target:g}%: the probability of elimination is {_chance(best)}."
+        verdict = f"{action} to reach {100 * target:g}%. {_best_campaign(best, [best], choices)}"
         if best["p_elimination_lower"] < target:
             verdict += " The interval includes the target, so this is a close call."
     return Answer(place, verdict, _details(best))
@@ -60,7 +60,7 @@ def _best_campaign(best: Row, rows: list[Row], choices: list[str]) -> str:
     if len(rows) == 1:
         return f"The probability of elimination is {_chance(best)}."
     if best["eliminated"] == 0:
-        return f"No run ended in elimination: for every campaign tried, the probability is {_chance(best)}."
+        return f"No run of any campaign eliminated; the probability is {_chance(best)}."
     campaign = point_label({dim: best[dim] for dim in choices})
     return f"The highest probability of elimination, {_chance(best)}, is with {campaign}."
 
@@ -70,7 +70,8 @@ def _details(row: Row) -> str:
     if row["schedule"] != phrases.NO_ROUNDS:
         averted = phrases.counted(row["infections_averted"], "infection")
         details.append(
-            f"Rounds: {row['schedule']}. They take {phrases.counted(row['doses'], 'dose')}, and the campaign averts {averted}."
+            f"Rounds: {row['schedule']}. They take {phrases.counted(row['doses'], 'dose')}, "
+            f"and the campaign averts {averted}."
         )
     if phrases.IMPORTATION in row["note"]:
         chance = phrases.with_interval(

@@ -55,24 +55,29 @@ def assumptions(tables: Sequence[xr.Dataset]) -> list[tuple[str, str]]:
     seasons = [
         "With monthly abundances, day 0 is 1 January, and year 1 is the first after the burn-in."
         * any(months),
-        f"Without local seasons, mosquito births follow a cosine of amplitude {used('seasonal_amplitude')}, "
+        f"Without local seasons, mosquito births follow a cosine of "
+        f"amplitude {used('seasonal_amplitude')}, "
         "and day 0 is their yearly peak." * (None in months),
     ]
     return [
         ("Mosquitoes", " ".join(mosquitoes)),
         (
             "Elimination",
-            f"No infection in any person or mosquito {used('follow_up_days')} days after the first round. "
-            f"Runs start at equilibrium, {used('burn_in_years')} years before the campaign's first year.",
+            f"No infection in any person or mosquito {used('follow_up_days')} days after "
+            f"the first round. "
+            f"Runs start at equilibrium, {used('burn_in_years')} years before "
+            f"the campaign's first year.",
         ),
         (
             "Who is treated",
-            f"Coverage is {used('coverage')}, with a correlation between rounds of {used('coverage_correlation')}. "
+            f"Coverage is {used('coverage')}, with a correlation "
+            f"between rounds of {used('coverage_correlation')}. "
             f"{used('radical_cure_ineligible')} of people cannot take radical cure.",
         ),
         (
             "Drugs",
-            f"A dose clears the blood stage with chance {used('p_blood')}, kills each hypnozoite with "
+            f"A dose clears the blood stage with chance {used('p_blood')}, "
+            f"kills each hypnozoite with "
             f"chance {used('p_rad')}, and protects for {used('prophylaxis_days')} days.",
         ),
         ("Importation", f"{used('importation')} infections per 1000 people a year."),
@@ -82,6 +87,7 @@ def assumptions(tables: Sequence[xr.Dataset]) -> list[tuple[str, str]]:
         (
             "Left out",
             "Immunity, routine case management, births and deaths, uneven biting, and movement "
-            "between sites. Intervals show the error of simulation alone, not doubt about the model.",
+            "between sites. Intervals show the error of simulation alone, "
+            "not doubt about the model.",
         ),
     ]

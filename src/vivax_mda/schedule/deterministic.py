@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from vivax_mda.calibration.equilibrium import start_of
+from vivax_mda.compute.arrays import copied
 from vivax_mda.compute.jit import inline, kernel
 from vivax_mda.model import abundance
 from vivax_mda.model import history as bites
@@ -45,7 +46,7 @@ class DeterministicRun:
         self.rates = rates_of(scenario)
         self.day = 0.0
         self.state = np.array([*start.humans[1:], *start.mosquitoes[1:], 0.0, 0.0], float)
-        self.history = bites.copied(start.history)
+        self.history = copied(start.history)
         table_days = np.arange((last_day + 2) * _TABLE_POINTS_PER_DAY) / _TABLE_POINTS_PER_DAY
         self._mosquitoes = start.calibration.m0 * abundance.expected(scenario, table_days)
         self._step = min(1.0, 0.2 / fastest_exit(self.rates, start.yearly_force.max()))
@@ -53,7 +54,7 @@ class DeterministicRun:
 
     def fork(self) -> "DeterministicRun":
         twin = copy.copy(self)
-        twin.state, twin.history = self.state.copy(), bites.copied(self.history)
+        twin.state, twin.history = self.state.copy(), copied(self.history)
         return twin
 
     def coarse(self) -> "DeterministicRun":
@@ -119,7 +120,7 @@ def _moved(state: Any, time: float, slopes: Any) -> Any:
 def _look_up(table: Floats, day: float) -> float:
     place = day * _TABLE_POINTS_PER_DAY
     index = int(place)
-    return table[index] + (place - index) * (table[index + 1] - table[index])  # type: ignore[no-any-return]
+    return table[index] + (place - index) * (table[index + 1] - table[index])
 
 
 @kernel

@@ -5,6 +5,7 @@ Scalars stay text, because YAML's own guesses lose what was meant: it reads 10.0
 """
 
 import re
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -109,7 +110,7 @@ class _Converter:
     def _list(self, node: yaml.SequenceNode, trail: str) -> list[Any]:
         """In [5,000, 10,000] some commas belong to numbers; in [100,200,300] none do."""
         items = node.value
-        touching = [False] + [_touching(*pair) for pair in zip(items, items[1:], strict=False)]
+        touching = [False] + [_touching(*pair) for pair in pairwise(items)]
         values: list[Any] = []
         for item, touches in zip(items, touching, strict=False):
             if touches and (not all(touching[1:]) or re.fullmatch(r"0\d\d", item.value)):

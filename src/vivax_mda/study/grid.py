@@ -71,7 +71,7 @@ class Grid:
     def _timing(self, chosen: dict[str, Any]) -> Timing:
         for entry in self.schedules:
             if all(chosen.get(name) == value for name, value in entry.items() if name != "timing"):
-                return entry["timing"]  # type: ignore[no-any-return]
+                return entry["timing"]
         raise InputError("schedules: got none for this point, expected one for each")
 
     def _rounds(self, timing: Timing, rounds: int | None) -> int:

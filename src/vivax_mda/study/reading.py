@@ -146,7 +146,7 @@ class _Reader:
             self.problems.append(f"{place}: got no name, expected one")
         given = self._keys(section, trail, _OPTIONS, ("scenario", "vary", "schedules"))
         options = Options(**(defaults | given))
-        axes = {"site": [site.name for site in sites]} if sites else {}
+        axes: dict[str, list[Any]] = {"site": [site.name for site in sites]} if sites else {}
         axes |= self._axes(section, trail)
         if options.target is not None and "rounds" not in axes:
             most = options.timing.rounds or options.max_rounds

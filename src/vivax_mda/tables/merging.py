@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import dask
 import numpy as np
+from dask.base import compute
 from dask.delayed import delayed
 from numpy.typing import NDArray
 
@@ -35,7 +35,7 @@ def merge_cases(
             raise archive.DamagedError(f"{files} do not hold each replicate of {key} exactly once")
     merge = delayed(_merge, traverse=False)
     lazy = [merge(key, tuple(map(tuple, pieces[key])), band_humans.get(key)) for key in pieces]
-    return dict(zip(pieces, dask.compute(*lazy, scheduler="synchronous"), strict=True))
+    return dict(zip(pieces, compute(*lazy, scheduler="synchronous"), strict=True))
 
 
 def _merge(key: str, tiles: Pieces, band_humans: int | None) -> Merged:
@@ -60,7 +60,7 @@ def eliminated_in_both(pieces: dict[str, Pieces], one: str, other: str) -> int:
         packed = archive.get_array(file, f"{key}/{first}-{stop}/eliminated")
         return np.unpackbits(packed)[start - first : end - first]
 
-    both = 0
+    both: Any = 0
     for ours in pieces[one]:
         for theirs in pieces[other]:
             start, end = max(ours[1], theirs[1]), min(ours[2], theirs[2])

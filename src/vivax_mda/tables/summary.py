@@ -102,13 +102,14 @@ def _outcomes(scenario: Scenario, case: Merged) -> Values:
         "prevalence_over_time": curves["blood_stage"] / people,
         "liver_stage_over_time": curves["liver_stage"] / people,
     }
-    for name, count in {
+    successes: Values = {
         "p_elimination": totals["eliminated"],
         "p_no_blood_stage": totals["no_blood_stage"],
         "p_no_local_infection": totals["no_local_infection"],
         "p_elimination_over_time": curves["eliminated"],
         "p_no_blood_stage_over_time": curves["no_blood_stage"],
-    }.items():
+    }
+    for name, count in successes.items():
         values[name] = count / replicates
         values[f"{name}_lower"], values[f"{name}_upper"] = wilson(count, replicates)
     if case.quantiles is not None:

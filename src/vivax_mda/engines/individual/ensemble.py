@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from vivax_mda import limits
 from vivax_mda.calibration.equilibrium import Start, start_of
+from vivax_mda.compute.arrays import copied
 from vivax_mda.compute.streams import Purpose, generator, random_words
 from vivax_mda.engines.course import Course
 from vivax_mda.engines.ensemble import Ensemble, Fates, Records
@@ -92,7 +93,7 @@ class Individuals(Ensemble):
 
     def fork(self) -> Self:
         twin = copy.copy(self)
-        twin.populations = [Population(*map(np.copy, people)) for people in self.populations]
+        twin.populations = [copied(people) for people in self.populations]
         twin._ever_treated, twin._doses = self._ever_treated.copy(), self._doses.copy()
         return twin
 
@@ -104,7 +105,7 @@ class Individuals(Ensemble):
             while (done := events.advance(people, rates, stretch, done, *recording)) < len(
                 stretch.record_rows
             ):
-                self.populations[column] = people = enlarged(people)  # noqa: PLW2901
+                self.populations[column] = people = enlarged(people)
         self.day = until
 
     def give_round(self, course: Course, index: int) -> None:

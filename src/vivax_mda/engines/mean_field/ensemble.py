@@ -4,8 +4,10 @@ import copy
 from typing import Self
 
 import numpy as np
+from numba import int64
 from numpy.typing import NDArray
 
+from vivax_mda.compute.arrays import copied, mapped
 from vivax_mda.compute.jit import kernel
 from vivax_mda.compute.quantiles import binomial_quantile
 from vivax_mda.compute.streams import BIT_PATTERNS, Purpose, random_words
@@ -37,7 +39,7 @@ _STRETCH_STEPS = 256  # a script this long stays in cache
 class MeanField(Ensemble):
     def __init__(self, scenario: Scenario, seed: int, replicates: range) -> None:
         super().__init__(scenario, seed, replicates)
-        self.history = bites.copied(self.start.history)
+        self.history = copied(self.start.history)
         self._ids = np.array(replicates)
         self._live = np.arange(len(replicates))
         self._clear_since = np.zeros(len(replicates), np.int32)
@@ -68,8 +70,8 @@ class MeanField(Ensemble):
 
     def fork(self) -> Self:
         twin = copy.copy(self)
-        twin.history = bites.copied(self.history)
-        twin.state = State(*(array.copy() for array in self.state))
+        twin.history = copied(self.history)
+        twin.state = copied(self.state)
         twin._clear_since, twin._sums = self._clear_since.copy(), self._sums.copy()
         return twin
 
@@ -97,7 +99,7 @@ class MeanField(Ensemble):
         going_on = np.flatnonzero(infected)
         if len(_padded(going_on)) < self.state.counts.shape[1]:
             self._live = self._live[going_on]
-            self.state = State(*(array.take(_padded(going_on), axis=1) for array in self.state))
+            self.state = mapped(lambda array: array.take(_padded(going_on), axis=1), self.state)
 
     def _note_fates(self) -> None:
         self._clear_since[self._live] = self.state.counts[CLEAR_SINCE, : len(self._live)]
@@ -136,13 +138,10 @@ def _dose(state: State, history: History, rates: Rates, words: NDArray[np.uint32
     counts = state.counts
     for column in range(counts.shape[1]):
         cured, emptied = bites.weighed_round(history, rates, state.weights[:, column])
-        blood_stage, liver_stage = (
-            np.int64(counts[HUMAN_I, column]),
-            np.int64(counts[HUMAN_L, column]),
-        )
-        cleared = binomial_quantile(blood_stage, rates.p_blood, np.int64(words[0, column]))
-        i_to_s = binomial_quantile(cleared, emptied, np.int64(words[1, column]))
-        l_to_s = binomial_quantile(liver_stage, cured, np.int64(words[2, column]))
+        blood_stage, liver_stage = int64(counts[HUMAN_I, column]), int64(counts[HUMAN_L, column])
+        cleared = binomial_quantile(blood_stage, rates.p_blood, int64(words[0, column]))
+        i_to_s = binomial_quantile(cleared, emptied, int64(words[1, column]))
+        l_to_s = binomial_quantile(liver_stage, cured, int64(words[2, column]))
         counts[HUMAN_I, column] -= cleared
         counts[HUMAN_L, column] += cleared - i_to_s - l_to_s
         state.sums[HYPNOZOITES, column] *= 1 - rates.p_rad

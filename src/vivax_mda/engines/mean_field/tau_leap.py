@@ -202,7 +202,7 @@ def _merge(
         store(weights, (first + keeper) * LANES, load(weights, (cohorts + keeper) * LANES))
     for cohort in range(first + before, cohorts):
         store(weights, (cohort + after - before) * LANES, load(weights, cohort * LANES))
-    return cohorts + after - before  # type: ignore[no-any-return]
+    return cohorts + after - before
 
 
 @inline

@@ -1,0 +1,47 @@
+# `make` reproduces the paper, `make test` runs every check, `make benchmark` measures speed.
+PYTHON ?= python3
+CORES ?= all
+BIN := .venv/bin
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+
+.PHONY: paper setup test lint benchmark benchmark-scale docs lock
+
+paper: setup
+	$(BIN)/snakemake --cores $(CORES) --quiet rules
+
+setup: .venv/ready
+
+.venv/ready: envs/requirements.txt pyproject.toml
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --requirement envs/requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
+	touch $@
+
+test: lint
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/snakemake --lint
+
+.venv/peers: .venv/ready
+	$(BIN)/python -m pip install --quiet --constraint envs/requirements.txt gillespy2==1.8.3 rebop
+	touch $@
+
+benchmark: .venv/peers
+	$(BIN)/python benchmarks/speed.py
+
+benchmark-scale: setup
+	$(BIN)/python benchmarks/scale.py
+
+# Rewrites the tables of keys and variables in docs/ from the code.
+docs: setup
+	$(BIN)/python docs/reference_tables.py
+
+# Pins the newest versions that pyproject.toml allows. Needs uv.
+lock:
+	uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 --upgrade \
+		--quiet --no-header --no-annotate --output-file envs/requirements.txt

@@ -1,0 +1,166 @@
+"""`make benchmark`: everything in docs/performance.md's first tables, as ratios from one run.
+
+The contestants take turns, and each is credited with its best turn, because whatever else
+the machine does can only slow them. Every turn uses the same seed.
+"""
+
+import os
+
+os.environ |= {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+
+import json
+import subprocess
+import sys
+import tempfile
+from collections import defaultdict
+from pathlib import Path
+
+import baseline
+import floor
+import peers
+from measuring import hardware, jobs, on_cores, print_table, seconds, vivax_mda
+
+import vivax_mda as vm
+from vivax_mda.engines.mean_field.tau_leap import LANES
+
+SCENARIO, DAYS, TURNS = vm.Scenario(prevalence=0.7), 4200, 9
+ESTIMATE = ("estimate", "--prevalence", "30%", "--humans", "5000", "--rounds", "3")
+AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma,+bmi,+bmi2"}
+
+
+def contestants(folder):
+    """Each is (work of a seed, the replicates in that work, cores)."""
+
+    def simulate(engine, replicates, threads=1):
+        def work(seed):
+            vm.simulate(SCENARIO, [], replicates, seed, engine, end_day=DAYS, threads=threads)
+
+        return work, replicates, threads
+
+    return {
+        "baseline": (lambda seed: baseline.replicate(SCENARIO, DAYS, seed), 1, 1),
+        "GillesPy2": (peers.gillespy2_replicate(SCENARIO, DAYS), 1, 1),
+        "rebop": (peers.rebop_replicate(SCENARIO, DAYS), 1, 1),
+        "individual": simulate("individual", 64),
+        "mean_field": simulate("mean_field", 16_384),
+        "mean_field, two cores": simulate("mean_field", 16_384, threads=2),
+        "draws alone": (floor.draws(SCENARIO, DAYS), LANES, 1),
+        "optimisation": (lambda _: vm.optimise(SCENARIO, 4), 1, 1),
+        "estimate": (lambda _: vivax_mda(folder, *ESTIMATE), 1, 1),
+    }
+
+
+def best_times(folder):
+    times, entries = defaultdict(list), contestants(folder)
+    for turn in range(1 + TURNS):
+        print(f"turn {turn} of {TURNS}", file=sys.stderr)
+        for name, (work, replicates, cores) in entries.items():
+            with on_cores(cores):
+                times[name].append(seconds(lambda work=work: work(1)) / replicates)
+    return {name: min(each[1:]) for name, each in times.items()}  # turn 0 compiles
+
+
+def compiled_afresh(folder, name, target):
+    environment = os.environ | target | {"NUMBA_CACHE_DIR": str(folder / name)}
+    script = Path(__file__).with_name("machine_code.py")
+    with on_cores(1):
+        return json.loads(
+            subprocess.check_output([sys.executable, script, str(DAYS)], env=environment)
+        )
+
+
+def main(folder):
+    time = best_times(folder)
+    with on_cores(2):
+        paper = seconds(
+            lambda: vivax_mda(
+                folder, "run", "--paper", "--cores", "2", NUMBA_CACHE_DIR=str(folder / "cold")
+            )
+        )
+    native, avx2 = compiled_afresh(folder, "native", {}), compiled_afresh(folder, "avx2", AVX2)
+    plain, fast, paper_jobs = time["baseline"], time["mean_field"], jobs(folder / "results/paper")
+
+    print(hardware(), end="\n\n")
+    replicates = [name for name in time if name not in {"optimisation", "estimate"}]
+    print_table(
+        ["one replicate", "ms", "against the baseline"],
+        [[n, f"{1e3 * time[n]:,.4g}", f"{plain / time[n]:,.4g}×"] for n in replicates],
+    )
+    targets = [
+        ("`mean_field` against the baseline", plain / fast, 1000, 5000),
+        ("the same with AVX2 only", avx2["speed_up"], 1000, 5000),
+        (
+            "`mean_field` against the faster peer",
+            min(time["GillesPy2"], time["rebop"]) / fast,
+            500,
+            3000,
+        ),
+        ("`individual` against the baseline", plain / time["individual"], 15, 50),
+        ("two cores against one", fast / time["mean_field, two cores"], 1.8, 1.95),
+        (
+            f"50-start optimisation ({time['optimisation']:.2f} s), in baselines",
+            time["optimisation"] / plain,
+            6,
+            2,
+        ),
+        (f"the paper, cold, on two cores ({paper:.0f} s), in baselines", paper / plain, 350, 120),
+        (
+            f"`vivax-mda estimate` ({time['estimate']:.2f} s), in baselines",
+            time["estimate"] / plain,
+            6,
+            3,
+        ),
+        ("the paper's largest job, MB", max(megabytes for *_, megabytes in paper_jobs), 1000, 999),
+    ]
+
+    def reached(value, must, aim):
+        sign = 1 if aim > must else -1
+        return (
+            "aim"
+            if sign * value >= sign * aim
+            else "must"
+            if sign * value >= sign * must
+            else "NEITHER"
+        )
+
+    print_table(
+        ["what", "measured", "must", "aim", "reached"],
+        [
+            [what, f"{value:,.4g}", f"{must:,}", f"{aim:,}", reached(value, must, aim)]
+            for what, value, must, aim in targets[:-1]
+        ],
+    )
+    stages = dict.fromkeys(sorted(stage for stage, *_ in paper_jobs))
+    by_stage = {stage: [job for job in paper_jobs if job[0] == stage] for stage in stages}
+    print_table(
+        ["the paper's stage", "jobs", "seconds in all", "largest, MB"],
+        [
+            [stage, str(len(own)), f"{sum(j[1] for j in own):.1f}", f"{max(j[2] for j in own):.0f}"]
+            for stage, own in by_stage.items()
+        ],
+    )
+    print_table(
+        ["arithmetic instructions", "this machine", "AVX2"],
+        [
+            [
+                name,
+                *(
+                    ", ".join(f"{n} {kind}" for kind, n in build["counts"][name].items())
+                    for build in (native, avx2)
+                ),
+            ]
+            for name in native["counts"]
+        ],
+    )
+    print("AVX2 gives the same replicates:", native["infections"] == avx2["infections"])
+    vectorised = all(
+        counts.get("zmm", 0) + counts.get("ymm", 0) > 5 * counts.get("scalar", 0)
+        for build in (native, avx2)
+        for counts in build["counts"].values()
+    )
+    return 0 if vectorised and all(reached(*target[1:]) != "NEITHER" for target in targets) else 1
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        sys.exit(main(Path(scratch)))

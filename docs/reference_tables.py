@@ -1,0 +1,52 @@
+"""Rewrite the docs' tables of keys and variables from the code: `make docs`."""
+
+import re
+from pathlib import Path
+
+from vivax_mda.model.scenario import Scenario
+from vivax_mda.study.options import Header, Options
+from vivax_mda.tables.variables import VARIABLES
+
+
+def _default(value):
+    if isinstance(value, float):
+        return f"{value:.4g}"
+    return "" if value is None else str(value).lower()
+
+
+def _keys(settings):
+    rows = [
+        f"| `{name}` | {_default(field.default)} | {field.description} | "
+        f"{field.json_schema_extra['expects']} |"
+        for name, field in settings.model_fields.items()
+    ]
+    return ["| key | default | meaning | accepts |", "|---|---|---|---|", *rows]
+
+
+def _variables():
+    rows = [
+        f"| `{name}`{' ±' * (f'{name}_lower' in VARIABLES)} | "
+        f"{', '.join(variable.dims)} | {variable.meaning} |"
+        for name, variable in VARIABLES.items()
+        if not name.endswith(("_lower", "_upper"))
+    ]
+    return ["| variable | further dimensions | meaning |", "|---|---|---|", *rows]
+
+
+def refreshed(text):
+    tables = {
+        "study": _keys(Header),
+        "experiment": _keys(Options),
+        "scenario": _keys(Scenario),
+        "variables": _variables(),
+    }
+    return re.sub(
+        r"(?s)(<!-- generated: (\w+) -->\n).*?(<!-- end -->)",
+        lambda match: match[1] + "\n".join(tables[match[2]]) + "\n" + match[3],
+        text,
+    )
+
+
+if __name__ == "__main__":
+    for page in Path(__file__).parent.glob("*.md"):
+        page.write_text(refreshed(page.read_text(encoding="utf-8")), encoding="utf-8")

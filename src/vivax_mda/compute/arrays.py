@@ -1,0 +1,16 @@
+"""Named tuples of arrays, the form in which kernels take their state."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+
+Arrays = TypeVar("Arrays", bound=tuple[Any, ...])
+
+
+def mapped(change: Callable[[Any], Any], arrays: Arrays) -> Arrays:
+    return type(arrays)(*map(change, arrays))
+
+
+def copied(arrays: Arrays) -> Arrays:
+    return mapped(np.ndarray.copy, arrays)

@@ -1,0 +1,31 @@
+import csv
+from pathlib import Path
+
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=40)
+settings.load_profile("seeded")
+
+DATA = Path(__file__).parent / "data"
+# Statistical tests allow this many standard errors. A correct program misses one such
+# comparison in 15,000, so the suite's few hundred would pass on nearly any seed.
+Z = 4.0
+
+
+def reference(name):
+    with (DATA / f"{name}.csv").open() as file:
+        return list(csv.DictReader(file))
+
+
+def numbers(text):
+    return [float(word) for word in text.split()]
+
+
+def assert_mean(sample, expected, bias=0.0):
+    """The sample's mean is within Z standard errors, and any stated bias, of `expected`."""
+    error = float(sample.std()) / sample.size**0.5
+    assert abs(float(sample.mean()) - expected) <= Z * error + bias, (
+        float(sample.mean()),
+        expected,
+        error,
+    )
