@@ -56,8 +56,8 @@ def jobs(results: Path) -> list[tuple[str, float, float]]:
 
 def hardware() -> str:
     cpu = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
-    return f"{cpu[1] if cpu else platform.machine()}, {len(CORES)} cores, "
-        f"Python {platform.python_version()}"
+    name = cpu[1] if cpu else platform.machine()
+    return f"{name}, {len(CORES)} cores, Python {platform.python_version()}"
 
 
 def print_table(header: list[str], rows: list[list[str]]) -> None:

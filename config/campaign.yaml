@@ -3,7 +3,7 @@ name: campaign
 seed: 1
 replicates: 1000
 engine: individual  # named, so that full coverage does not switch to the mean field
-least_interval: 14
+timing: every 30 days  # so that every campaign starts, and is judged, on the same day
 scenario:
   humans: 5000
   prevalence: 30%

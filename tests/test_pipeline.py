@@ -264,7 +264,7 @@ def test_after_a_full_disk_the_same_command_gives_the_same_tables(finished, tmp_
     full = {"shard": "results/small/work/shard", "aggregate": "results/small/tables"}[stage]
     script = f"""
         set -e
-        mkdir -p {full} && mount -t tmpfs -o size=64k none {full}
+        mkdir -p {full} && mount -t tmpfs -o size=64k none {full} && touch {full}/.mounted
         if "$@"; then exit 9; fi
         mount -o remount,size=200m {full}
         "$@"

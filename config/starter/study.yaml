@@ -6,8 +6,8 @@ replicates: 1000  # gives each probability to within about 3 points
 
 scenario:  # what all sites share; a cell in the table wins, and the rest is the paper's
   # The paper lets mosquito numbers drift at random, and that drift alone ends transmission
-  # in some runs. Regulated mosquitoes return to their seasonal course, which is the more
-  # cautious assumption for planning.
+  # in some runs. Regulated mosquitoes return to their seasonal course, so a plan does not
+  # count on that luck.
   mosquitoes: regulated
   # Until you set these, everybody takes both drugs in every round, which is optimistic.
   # The first two need the individual engine, which takes minutes instead of seconds.

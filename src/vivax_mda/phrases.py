@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from vivax_mda.model.clock import describe_day
-from vivax_mda.model.scenario import Scenario
+from vivax_mda.model.clock import describe_day, latest_first_interval
+from vivax_mda.model.scenario import YEAR, Scenario, unseen_by_deterministic_model
 
 NO_ROUNDS = "no rounds"
 NO_MALARIA = "No malaria here: there is nothing to eliminate."
@@ -13,13 +13,14 @@ NOT_ENDEMIC = (
 )
 DRIFT = (
     "Mosquitoes are unregulated, as in the paper: their number drifts at random, "
-    "and that drift alone causes some eliminations. Regulated mosquitoes give lower figures."
+    "and that drift alone causes some eliminations. "
+    "Regulated mosquitoes can give a very different answer."
+)
+DELAYED = (
+    "Transmission is falling anyway and burden is counted from the first round, so the search "
+    "started as late as it may; compare with a fixed timing."
 )
 IMPORTATION = "With importation, elimination does not last; it means no infection on the last day."
-
-
-def unseen(keys: Sequence[str]) -> str:
-    return f"The least-burden timing was found without {', '.join(keys)}, which it cannot see."
 
 
 def counted(number: float, noun: str) -> str:
@@ -36,8 +37,20 @@ def with_interval(share: float, lower: float, upper: float) -> str:
     return f"{percent(share)} (95% interval {percent(lower)} to {percent(upper)})"
 
 
-def schedule(scenario: Scenario, round_days: Sequence[float]) -> str:
-    return ", ".join(describe_day(scenario, day) for day in round_days) or NO_ROUNDS
+def schedule(scenario: Scenario, round_days: Sequence[float], peak_day: float) -> str:
+    """Day numbers mean little alone, so the first is tied to the calendar or to the season."""
+    days = [describe_day(scenario, day) for day in round_days]
+    if days and peak_day and scenario.monthly_abundance is None:
+        days[0] += f" ({counted((round_days[0] - peak_day) % YEAR, 'day')} after peak prevalence)"
+    return ", ".join(days) or NO_ROUNDS
+
+
+def search_notes(scenario: Scenario, first_interval: float) -> list[str]:
+    """What to bear in mind about a timing that was searched for."""
+    keys = unseen_by_deterministic_model(scenario)
+    unseen = f"The least-burden timing was found without {', '.join(keys)}, which it cannot see."
+    at_limit = first_interval > latest_first_interval(scenario) - 1
+    return [unseen] * bool(keys) + [DELAYED] * (at_limit and scenario.vector_control > 0)
 
 
 def gain(value: float, lower: float, upper: float) -> str:

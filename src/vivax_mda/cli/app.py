@@ -51,7 +51,10 @@ def init(folder: Annotated[Path, typer.Argument(help="Where to write them.")] = 
 
 @app.command()
 def check(study: Annotated[Path, typer.Argument(help="The study's YAML file.")]) -> None:
-    """Report every problem in a study, or show it as understood, with its size and run time."""
+    """Report every problem in a study.
+
+    If there is none, show the study as it was understood, its size and its run time.
+    """
     from vivax_mda.cli.check import check_study
 
     check_study(study)
@@ -114,7 +117,11 @@ def estimate(
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")] = False,
 ) -> None:
-    """Print the schedule and the probability of elimination for one place. Writes no results."""
+    """Give one place's schedule and probability of elimination.
+
+    It takes seconds and writes no results. Like `init`, and unlike the paper, it assumes
+    regulated mosquitoes and 14 days between rounds.
+    """
     from vivax_mda.cli.estimate import print_estimate
 
     scenario = {
@@ -137,7 +144,7 @@ def estimate(
 def profile(
     folder: Annotated[Path, typer.Argument(help="Where to write it.")] = Path("slurm_profile"),
 ) -> None:
-    """Copy the SLURM profile, so that you can set an account and a partition in it."""
+    """Copy the SLURM profile, to set an account and a partition."""
     from vivax_mda.cli.templates import copy_new
 
     (config,) = copy_new("slurm_profile", ["config.yaml"], folder)

@@ -3,6 +3,7 @@
 import os
 import sys
 from pathlib import Path
+from typing import Any
 
 import yaml
 
@@ -18,6 +19,16 @@ from vivax_mda.study.definition import Study
 from vivax_mda.study.reading import read_study
 
 
+class _Dumper(yaml.SafeDumper):
+    """A key on each line, and a list on one."""
+
+    def represent_sequence(self, tag: str, sequence: Any, flow_style: bool | None = None) -> Any:
+        return super().represent_sequence(tag, sequence, flow_style=True)
+
+    def ignore_aliases(self, data: Any) -> bool:
+        return True
+
+
 def check_study(path: Path) -> None:
     study = read_study([path], inspect=_try_starting)
     plan = plan_study(study)
@@ -29,11 +40,7 @@ def check_study(path: Path) -> None:
         for name, keys in each.resolved["experiments"].items()
     }
     understood = study.experiments[0].resolved | {"experiments": experiments}
-    print(
-        yaml.safe_dump(
-            understood, sort_keys=False, allow_unicode=True, default_flow_style=None, width=100
-        )
-    )
+    print(yaml.dump(understood, Dumper=_Dumper, sort_keys=False, allow_unicode=True))
     print("\n".join(_size(study, plan)))
 
 
@@ -73,7 +80,7 @@ def _size(study: Study, plan: Plan) -> list[str]:
     seconds, cores = sum(job.seconds + costs.START_SECONDS for job in to_do), os.cpu_count() or 1
     wall = max(seconds / cores, *(job.seconds for job in to_do)) + costs.COMPILE_SECONDS
     lines.append(
-        f"# No problems. {counted(len(jobs), 'job')}; "
+        f"# No problems. {counted(len(jobs) + 1, 'job')}; "
         f"estimated run time {_duration(wall)} on {counted(cores, 'core')}."
     )
     return lines

@@ -12,7 +12,7 @@ from vivax_mda.engines.course import course_of
 from vivax_mda.engines.runner import Outcome, available_threads, run_courses
 from vivax_mda.errors import InputError
 from vivax_mda.model import clock
-from vivax_mda.model.scenario import Scenario, unseen_by_deterministic_model
+from vivax_mda.model.scenario import Scenario
 from vivax_mda.quantities import key_spelling
 from vivax_mda.schedule.least_burden import optimise
 from vivax_mda.schedule.most_elimination import maximise_elimination
@@ -70,9 +70,9 @@ def _estimate(point: Point, scenario: Scenario, replicates: int, seed: int) -> d
         if point.timing.kind == "intervals":
             days = clock.days_from_intervals(scenario, calibration.peak_day, days)
         elif point.timing.kind == "optimal":
-            days = optimise(scenario, point.rounds, least_interval=point.least_interval).round_days
-            if unseen := unseen_by_deterministic_model(scenario):
-                notes.append(phrases.unseen(unseen))
+            optimum = optimise(scenario, point.rounds, least_interval=point.least_interval)
+            days = optimum.round_days
+            notes += phrases.search_notes(scenario, optimum.intervals[0])
         elif point.timing.kind == "elimination":
             best = maximise_elimination(
                 scenario,

@@ -22,6 +22,8 @@ _ROUTINE = re.compile(
     r"|Complete log|Job stats|job +count|-+ +-+$|\w+ +\d+$|Elapsed time"
     r"|SNAKEMAKE$|=+$|  [A-Z][\w ()]+: "
 )
+# Its account of a job that failed, which adds nothing once the job has given the cause.
+_AFTERMATH = re.compile(r"RuleException|CalledProcessError|Command '|Shutting down|WorkflowError:")
 
 
 def run_study(arguments: list[str], paper: bool) -> int:
@@ -81,7 +83,7 @@ def _with_shipped_profile(flag: str) -> str:
 def _follow(command: list[str], environment: dict[str, str], plain: bool) -> int:
     pipe = None if plain else subprocess.PIPE
     child = subprocess.Popen(command, env=environment, stderr=pipe, text=True, errors="replace")
-    stopped_by, bad_input = [], False
+    stopped_by, explained, bad_input = [], False, False
 
     def pass_on(number: int, _: object) -> None:
         stopped_by.append(number)
@@ -92,9 +94,10 @@ def _follow(command: list[str], environment: dict[str, str], plain: bool) -> int
     with nullcontext(lambda *_: None) if plain else progress("Jobs", quiet_seconds=0) as report:
         for line in child.stderr or ():
             bad_input |= line.startswith("error: experiment ")
+            explained |= line.startswith("error: ")
             if done := _DONE.match(line):
                 report(int(done[1]), int(done[2]))
-            elif not _ROUTINE.match(line.rstrip()):
+            elif not (_ROUTINE.match(line.rstrip()) or (explained and _AFTERMATH.match(line))):
                 print(line, end="", file=sys.stderr)
     failed = child.wait() != 0
     return (

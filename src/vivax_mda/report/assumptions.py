@@ -11,7 +11,7 @@ from vivax_mda.tables.reading import study_of
 
 _REGULATED = (
     "Mosquitoes are regulated: their number returns to its seasonal course, so the mosquitoes "
-    "do not dwindle by chance. The paper's unregulated mosquitoes give higher figures."
+    "do not dwindle by chance. The paper's unregulated mosquitoes can give a very different answer."
 )
 _ENGINES = {
     "mean_field": "The mean-field engine replaces each person's hypnozoites by their "
@@ -72,7 +72,7 @@ def assumptions(tables: Sequence[xr.Dataset]) -> list[tuple[str, str]]:
             "Who is treated",
             f"Coverage is {used('coverage')}, with a correlation "
             f"between rounds of {used('coverage_correlation')}. "
-            f"{used('radical_cure_ineligible')} of people cannot take radical cure.",
+            f"The share who cannot take radical cure is {used('radical_cure_ineligible')}.",
         ),
         (
             "Drugs",

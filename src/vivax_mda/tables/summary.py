@@ -9,7 +9,7 @@ from vivax_mda import phrases
 from vivax_mda.confidence import paired_difference, wilson
 from vivax_mda.engines.course import course_of
 from vivax_mda.model import clock
-from vivax_mda.model.scenario import Scenario, unseen_by_deterministic_model
+from vivax_mda.model.scenario import Scenario
 from vivax_mda.pipeline import archive
 from vivax_mda.pipeline.tasks import Task, round_days
 from vivax_mda.tables.merging import Merged, eliminated_in_both
@@ -43,7 +43,7 @@ class Summariser:
             "burden": case.burden,
             "engine_used": point["engine"],
             "mosquito_model": scenario.mosquitoes,
-            "schedule": phrases.schedule(scenario, days),
+            "schedule": phrases.schedule(scenario, days, calibration["peak_day"]),
             "round_day": days,
             "interval": np.diff([origin, *days]),
         }
@@ -57,8 +57,7 @@ class Summariser:
                 gain = self._gain(point, scenario, days)
                 values |= dict(zip(("gain", "gain_lower", "gain_upper"), gain, strict=True))
                 notes.append(phrases.gain(*gain))
-            if unseen := unseen_by_deterministic_model(scenario):
-                notes.append(phrases.unseen(unseen))
+            notes += phrases.search_notes(scenario, days[0] - origin)
         if scenario.importation:
             notes.append(phrases.IMPORTATION)
         return values | {"note": " ".join(notes)}
