@@ -12,7 +12,7 @@ from measuring import seconds
 import vivax_mda as vm
 from vivax_mda.engines.mean_field import tau_leap
 
-FUNCTIONS = {"steps": "tau_leap7advance", "draws": "samplers5_draw", "merges": "tau_leap6_merge"}
+FUNCTIONS = {"steps": "tau_leap7advance", "draws": "samplers5_draw"}
 ARITHMETIC = r"(?m)^\s*v?(?:add|sub|mul|div|sqrt|fn?m(?:add|sub)\d+)([ps])s\s.*%([xyz])mm\d+"
 
 

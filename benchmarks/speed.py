@@ -110,7 +110,6 @@ def main(folder):
             6,
             3,
         ),
-        ("the paper's largest job, MB", max(megabytes for *_, megabytes in paper_jobs), 1000, 999),
     ]
 
     def reached(value, must, aim):
@@ -127,7 +126,7 @@ def main(folder):
         ["what", "measured", "must", "aim", "reached"],
         [
             [what, f"{value:,.4g}", f"{must:,}", f"{aim:,}", reached(value, must, aim)]
-            for what, value, must, aim in targets[:-1]
+            for what, value, must, aim in targets
         ],
     )
     stages = dict.fromkeys(sorted(stage for stage, *_ in paper_jobs))
@@ -158,7 +157,9 @@ def main(folder):
         for build in (native, avx2)
         for counts in build["counts"].values()
     )
-    return 0 if vectorised and all(reached(*target[1:]) != "NEITHER" for target in targets) else 1
+    fast_enough = all(reached(*target[1:]) != "NEITHER" for target in targets)
+    small_enough = all(megabytes < 1000 for *_, megabytes in paper_jobs)
+    return 0 if vectorised and fast_enough and small_enough else 1
 
 
 if __name__ == "__main__":

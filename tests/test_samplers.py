@@ -163,7 +163,7 @@ def test_two_exits_from_few_are_multinomial():
 
 def test_streams_are_xoshiro128():
     words = stream_words(seeds(), 100)
-    for index in (0, 17, LANES - 1):
+    for index in (0, 7, LANES - 1):
         plain = xoshiro128(*seeds()[:, index].tolist())
         assert words[:, index].tolist() == [next(plain) for _ in range(100)]
 

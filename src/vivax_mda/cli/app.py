@@ -8,6 +8,7 @@ import typer
 
 from vivax_mda import __version__
 from vivax_mda.errors import InputError
+from vivax_mda.short_lived import spare_the_garbage_collector
 
 FAILED, BAD_INPUT = 1, 2
 
@@ -152,6 +153,7 @@ def profile(
 
 
 def main() -> None:
+    spare_the_garbage_collector()
     for stream in (sys.stdout, sys.stderr):  # a site's name must not crash an ASCII terminal
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:

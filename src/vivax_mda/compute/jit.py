@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic, register_jitable
 
 from vivax_mda.fingerprint import digest, source_digest
@@ -40,6 +41,11 @@ def _private_temporary_folder() -> str:
     if folder.lstat().st_uid != os.getuid():  # the cache holds code: never load another user's
         return tempfile.mkdtemp(prefix="vivax-mda-")
     return str(folder)
+
+
+def has_avx512() -> bool:
+    features = numba.config.CPU_FEATURES
+    return "+avx512f" in (get_host_cpu_features() if features is None else features)
 
 
 def kernel(function: F) -> F:

@@ -68,6 +68,8 @@ class Stretch(NamedTuple):
 class Ensemble(ABC):
     """A block of replicates part-way through time."""
 
+    lanes = 1  # how many replicates are stepped at once
+
     def __init__(self, scenario: Scenario, seed: int, replicates: range) -> None:
         self.seed, self.replicates, self.day = seed, replicates, 0
         self.start = self.check(scenario)

@@ -13,7 +13,6 @@ from vivax_mda.engines.course import Course
 from vivax_mda.engines.ensemble import Ensemble, Fates, Records
 from vivax_mda.engines.individual.ensemble import Individuals
 from vivax_mda.engines.mean_field.ensemble import MeanField
-from vivax_mda.engines.mean_field.tau_leap import LANES
 
 T = TypeVar("T")
 ENGINES: dict[str, type[Ensemble]] = {"mean_field": MeanField, "individual": Individuals}
@@ -54,7 +53,7 @@ def run_courses(
     `keep(course index, outcome)` reduces each block's outcome as soon as it is known. Its
     results come back by course, then in the order of the replicates.
     """
-    blocks = _blocks(replicates, ENGINES[engine].block_size(courses[0].scenario), threads)
+    blocks = _blocks(replicates, ENGINES[engine], courses[0], threads)
 
     def run(block: range) -> list[T]:
         trunk = ENGINES[engine](courses[0].scenario, seed, block)
@@ -68,12 +67,12 @@ def run_courses(
     return [list(by_block) for by_block in zip(*kept, strict=True)]
 
 
-def _blocks(replicates: range, largest: int, threads: int) -> list[range]:
-    """Equal blocks, as many for each thread, in whole lanes where they are that large."""
+def _blocks(replicates: range, engine: type[Ensemble], course: Course, threads: int) -> list[range]:
+    """Equal blocks, as many for each thread, in whole lanes."""
+    largest = engine.block_size(course.scenario)
     count = threads * -(-len(replicates) // (largest * threads))
     size = -(-len(replicates) // count)
-    if largest > LANES:
-        size += -size % LANES
+    size += -size % engine.lanes
     return [replicates[first : first + size] for first in range(0, len(replicates), size)]
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from vivax_mda.errors import InputError
 from vivax_mda.pipeline import archive
+from vivax_mda.short_lived import spare_the_garbage_collector
 
 
 def run(order: archive.Order, outputs: list[Path]) -> None:
@@ -44,6 +45,7 @@ def _compute(order: archive.Order, output: Path) -> None:
 
 
 def main(order_file: str, *outputs: str) -> int:
+    spare_the_garbage_collector()
     os.environ["HDF5_USE_FILE_LOCKING"] = "FALSE"  # fails on NFS, and each file has one writer
     try:
         run(json.loads(Path(order_file).read_text(encoding="utf-8")), [*map(Path, outputs)])

@@ -37,6 +37,8 @@ _STRETCH_STEPS = 256  # a script this long stays in cache
 
 
 class MeanField(Ensemble):
+    lanes = LANES
+
     def __init__(self, scenario: Scenario, seed: int, replicates: range) -> None:
         super().__init__(scenario, seed, replicates)
         self.history = copied(self.start.history)
@@ -62,7 +64,7 @@ class MeanField(Ensemble):
 
     @staticmethod
     def block_size(scenario: Scenario) -> int:
-        return 32 * LANES
+        return 2048
 
     def counts(self) -> NDArray[np.int32]:
         now = self.state.counts[:, : len(self._live)]

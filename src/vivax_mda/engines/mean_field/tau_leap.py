@@ -11,7 +11,7 @@ from numba import uint64
 from numpy.typing import NDArray
 
 from vivax_mda.compute.elementary import log
-from vivax_mda.compute.jit import inline, kernel, subroutine
+from vivax_mda.compute.jit import has_avx512, inline, kernel, subroutine
 from vivax_mda.compute.lanes import Lanes, fma, lane, like, loader, store, to_float, where
 from vivax_mda.compute.samplers import leavers, two_exits
 from vivax_mda.compute.streams import next_bits
@@ -31,7 +31,8 @@ from vivax_mda.model.scenario import Rates
 from vivax_mda.model.transitions import force_of_infection, human_rates, local_force
 from vivax_mda.model.within_host import INTEGRALS, Integrals, bite_at, closure
 
-LANES = 64  # several registers' worth, which keeps the CPU's pipelines full
+# A few registers' worth: enough to keep the CPU's pipelines full, too few to spill.
+LANES = 64 if has_avx512() else 16
 load = loader(LANES)
 # Rows of State.counts. CLEAR_SINCE is the step after the last one with any infection.
 HUMAN_I, HUMAN_L, MOSQUITO_S, MOSQUITO_E, MOSQUITO_I, CLEAR_SINCE = range(6)
