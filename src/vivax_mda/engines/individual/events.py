@@ -58,8 +58,9 @@ from vivax_mda.model.within_host import bite_at
 
 WIDTH = 16  # the lanes of a replicate's stream, which make random words in bulk
 load = loader(WIDTH)
-BATCH = 16 * WIDTH  # events whose random words are made together
+BATCH = 64 * WIDTH  # events whose random words are made together
 _CACHED = 250_000  # a pool larger than this does not stay in the CPU's own cache
+_LOOK_AHEAD = 48
 STREAM_WORDS = 4 * WIDTH
 
 
@@ -187,6 +188,14 @@ def _below(size: int, word: Any) -> Any:
 
 
 @inline
+def _owner(pool: Words, place: int, loads: Words) -> Any:
+    """Also sends for the load of an owner further on, if loads are too many for the cache."""
+    if len(loads) > _CACHED:
+        prefetch(loads, pool[uint64(min(place + _LOOK_AHEAD, len(pool) - 1))])
+    return pool[uint64(place)]
+
+
+@inline
 def _unprotected(people: Population, owner: Any, now: int, any_protected: bool) -> bool:
     return not any_protected or people.protected_until[owner] <= now
 
@@ -200,10 +209,9 @@ def _throw(pool: Words, left: int, darts: int, words: Words, stream: Stream) -> 
         for start in range(0, batch, WIDTH):
             bits, stream = next_bits(stream)
             store(words, start, bits)
-        if len(pool) > _CACHED:
-            for dart in range(batch):
-                prefetch(pool, _below(len(pool), words[dart]))
         for dart in range(batch):
+            if len(pool) > _CACHED:
+                prefetch(pool, _below(len(pool), words[min(dart + _LOOK_AHEAD, batch - 1)]))
             place = _below(len(pool), words[dart])
             if place < unhit:
                 unhit -= uint64(1)
@@ -227,7 +235,8 @@ def _age(
 
     pool = people.broods[first_brood : tally[BROODS]]
     left, stream = _throw(pool, len(pool), int64(lane(darts, 0)), words, stream)
-    for owner in pool[left:]:
+    for place in range(left, len(pool)):
+        owner = _owner(pool, place, loads)
         loads[owner] -= uint32(BROOD)
         infected -= loads[owner] < BROOD
     broods = uint64(first_brood + left)
@@ -238,11 +247,12 @@ def _age(
     dormant, stream = _throw(pool, not_activated, int64(lane(darts, 3)), words, stream)
     if first_brood + left + len(pool) - not_relapsing >= len(people.broods):
         raise OverflowError("more relapses in one step than there is room for")
-    for owner in pool[dormant:not_relapsing]:
-        loads[owner] -= uint32(1)
+    for place in range(dormant, not_relapsing):
+        loads[_owner(pool, place, loads)] -= uint32(1)
     for owner in pool[not_activated:not_relapsing]:
         tally[ALL_RELAPSES] += _unprotected(people, owner, now, any_protected)
-    for owner in pool[not_relapsing:]:
+    for place in range(not_relapsing, len(pool)):
+        owner = _owner(pool, place, loads)
         relapse = _unprotected(people, owner, now, any_protected)
         infected += relapse & (loads[owner] < BROOD)
         loads[owner] += uint32(BROOD * relapse - 1)
