@@ -90,6 +90,7 @@ def test_commas_in_a_list_of_numbers(read, written, meant):
         ' Name , Population ,PREVALENCE (%)\nSão Tomé,"12,000",30.5\nHill,,10\n',
         "Survey, 2024\n\nsite,people,prevalence\n"
         "\nSão Tomé,12000,0.305\n,,\nHill,,0.1\nTotal,12000,\n",
+        f"```csv\n{SITES}```\n",
         "sep=;\nprevalence;district;humans;\n0.305;Sa\u0303o Tome\u0301;12000;\n0.1;Hill\n",
     ],
 )
@@ -196,6 +197,7 @@ def test_faults_in_a_study_name_their_place_and_cause(read, old, new, message):
         ),
         ("site,people,humans\nA,100,200\n", "given twice"),
         ("site,people\n", "got no sites"),
+        ("site,people\nРязань,100\n".encode("cp1251"), "save it as UTF-8"),
         ("a,b\n1,2\n", "got no header row"),
         (b"PK\x03\x04 cut short", "not a readable xlsx"),
     ],

@@ -168,7 +168,7 @@ class Choice:
 
 def key_spelling(text: str) -> str:
     """'P Rad ' and 'p-rad' are both p_rad."""
-    return re.sub(r"[\s_-]+", "_", text.strip().lower())
+    return re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", text).strip().lower())
 
 
 class YesOrNo:

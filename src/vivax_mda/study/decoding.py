@@ -13,6 +13,7 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+_TERMINAL_COLOURS = re.compile(r"\x1b\[[\d;]*m")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\x1a"))
 
 
@@ -42,11 +43,13 @@ def decode(raw: bytes, path: Path, notices: list[str]) -> str:
 def tidy(text: str) -> str:
     """Make text that looks the same be the same."""
     visible = text.translate(_INVISIBLE).replace("\N{NO-BREAK SPACE}", " ")
-    return unicodedata.normalize("NFC", visible)
+    return unicodedata.normalize("NFC", _TERMINAL_COLOURS.sub("", visible))
 
 
 def _western(raw: bytes, path: Path) -> str:
-    if re.search(rb"[\xc2-\xdf][\x80-\xbf]", raw.replace(b"\xc2\xa0", b"")) is None:
+    # Western text has its accents one or two at a time; other scripts fill whole words.
+    utf8_or_another_script = rb"[\xc2-\xdf][\x80-\xbf]|[\x80-\xff]{4}"
+    if re.search(utf8_or_another_script, raw.replace(b"\xa0", b" ")) is None:
         try:
             return raw.decode("cp1252")
         except UnicodeDecodeError:

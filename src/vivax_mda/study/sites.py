@@ -73,6 +73,8 @@ def read_sites(path: Path, problems: list[str], notices: list[str]) -> list[Site
                         keys[key] = _value(key, cells[index], titles[index], mark)
                 except ValueError as error:
                     problems.append(f"{where}: site {name!r}: {titles[index]}: {error}")
+            if columns and len(filled) == 1:
+                notices.append(f"{where}: site {name!r} has only a name, so it takes the base")
             sites[name.casefold()] = Site(name, where, keys)
     return list(sites.values())
 
@@ -126,7 +128,7 @@ def _decimal_mark(sheet: Sheet, cells: list[Any]) -> str | None:
 
 
 def _is_footnote(filled: list[Any]) -> bool:
-    return len(filled) == 1 and bool(re.match(r"(?i)#|\*|(source|notes?)\s*:", str(filled[0])))
+    return len(filled) == 1 and bool(re.match(r"(?i)#|\*|\W+$|(source|notes?)\s*:", str(filled[0])))
 
 
 def _value(key: str, cell: Any, title: str, decimal_mark: str | None) -> Any:
