@@ -265,3 +265,9 @@ def test_a_shorter_step_gives_the_same_answer():
         for step in (1, 0.25)
     )
     assert abs(coarse.mean() - fine.mean()) < Z * np.sqrt((coarse.var() + fine.var()) / 8000)
+
+
+def test_the_history_makes_room_for_many_weak_rounds():
+    scenario = vm.Scenario(step_days=1 / 16, p_rad=0, importation=10, burn_in_years=0)
+    assert vm.simulate(scenario, range(100, 1540, 30), 1)["doses"] == 48 * 10_000
+    assert 0 < vm.burden(scenario.replace(activation_rate=0.1), [30] * 48) < vm.burden(scenario, [])

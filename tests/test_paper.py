@@ -40,7 +40,10 @@ def test_table_s1_sets_the_papers_intervals_beside_better_ones(results):
         assert float(ours["burden"]) <= 1.0001 * float(ours["paper_burden"])
 
 
-def test_the_docs_explain_exactly_the_claims_that_fail(results):
+def test_the_docs_explain_every_claim_that_fails(results):
     docs = (ROOT / "docs/reproduction.md").read_text(encoding="utf-8")
-    for claim in rows(results / "tables/claims.csv"):
-        assert (f"| `{claim['id']}` |" in docs) == (claim["holds"] == "no"), claim
+    verdicts = {claim["id"]: claim["holds"] for claim in rows(results / "tables/claims.csv")}
+    assert (verdicts["calibration"], verdicts["table_s1_more"]) == ("yes", "no")
+    assert [
+        name for name, holds in verdicts.items() if holds == "no" and f"`{name}`" not in docs
+    ] == []

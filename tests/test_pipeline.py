@@ -4,6 +4,7 @@ import json
 import os
 import re
 import shutil
+import signal
 import subprocess
 from pathlib import Path
 
@@ -278,7 +279,7 @@ def test_after_a_full_disk_the_same_command_gives_the_same_tables(finished, tmp_
 def test_snakemake_reads_a_study_as_carefully_as_the_command_does(tmp_path):
     flags = ["-n", "--configfile", "study.yaml"]
     folder_with(tmp_path, STUDY.replace("prevalence: 0.2", "prevalence: 30") + "starts: 6\n")
-    printed = call([*SNAKEMAKE, *flags], tmp_path, status=1)
+    printed = call([*SNAKEMAKE, *flags], tmp_path, status=2)
     assert "study.yaml, line 5: scenario.prevalence: got 30" in printed
     assert "starts: given twice" in printed
 
@@ -289,3 +290,29 @@ def test_a_fault_that_only_calibration_finds_names_its_point(tmp_path):
         assert "experiment grid, at rounds 0, p_rad 0.7: prevalence: got 0.2" in vivax_mda(
             tmp_path, command, "study.yaml", status=2
         )
+
+
+def test_useless_drugs_avert_nothing_however_late_and_sparsely_recorded(tmp_path):
+    study = """\
+name: late
+replicates: 64
+scenario: {prevalence: 0.6, mosquitoes: regulated, p_blood: 0, p_rad: 0, follow_up_days: 1000,
+  vector_control: 0.3, vector_control_start: 3000}
+experiments:
+  only: {rounds: 1, starts: 3, reoptimise: false, record_every: 30, vary: {vector_control: 0}}
+"""
+    vivax_mda(folder_with(tmp_path, study), *TABLES)
+    point = tables(tmp_path, "late")["only"].squeeze()
+    assert point["round_day"] > 3000
+    assert abs(point["infections_averted"]) < 1e-3 * point["infections"]
+
+
+def test_ctrl_c_stops_a_run_quietly_and_leaves_it_unlocked(tmp_path):
+    running = start([*COMMAND, *TABLES], folder_with(tmp_path))
+    wait_for(lambda: any(tmp_path.glob("results/small/work/*/.*.partial")), "a job")
+    os.killpg(running.pid, signal.SIGINT)
+    assert running.wait() == 130
+    printed = (tmp_path / "started.log").read_text()
+    assert "Interrupted" in printed
+    assert "Traceback" not in printed
+    assert not list(tmp_path.glob(".snakemake/locks/*"))

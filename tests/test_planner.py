@@ -197,3 +197,11 @@ def test_estimate_serves_scripts_and_writes_nothing(tmp_path):
 )
 def test_bad_input_exits_with_2(tmp_path, command, message):
     assert message in vivax_mda(tmp_path, *command.split(), status=2)
+
+
+def test_estimate_warns_of_chance_extinction_and_of_days_in_the_burn_in(tmp_path):
+    flags = "estimate --prevalence 2% --humans 200 --replicates 64 --timing 1500,1530"
+    printed = vivax_mda(tmp_path, *flags.split())
+    assert "Round 2: day 1530" in printed
+    assert "died out by chance before the campaign" in printed
+    assert "Day 1500 falls in the burn-in" in printed

@@ -97,3 +97,10 @@ def test_searches_are_spread_over_jobs(plan):
         len(plan(f"experiments:\n  a: {{vary: {{prevalence: {prevalences}}}}}").stage("optimise"))
         >= 4
     )
+
+
+def test_a_search_for_the_base_scenario_uses_the_engine_that_the_base_needs(plan):
+    experiment = "{timing: elimination, reoptimise: no, vary: {coverage: [0.5, 1]}}"
+    orders = plan(f"scenario: {{coverage: 0.5}}\nexperiments:\n  a: {experiment}").orders.values()
+    searches = [t["elimination"] for o in orders if o["stage"] == "optimise" for t in o["tasks"]]
+    assert [search["engine"] for search in searches if search] == ["individual"]

@@ -2,7 +2,13 @@
 
 from collections.abc import Sequence
 
-from vivax_mda.model.clock import describe_day, latest_first_interval
+from vivax_mda.model.clock import (
+    burn_in_end,
+    describe_day,
+    latest_first_interval,
+    nearest_day,
+    vector_control_start,
+)
 from vivax_mda.model.scenario import YEAR, Scenario, unseen_by_deterministic_model
 
 NO_ROUNDS = "no rounds"
@@ -12,7 +18,7 @@ NOT_ENDEMIC = (
     "runs start with no human infection and 5% of mosquitoes infectious."
 )
 DRIFT = (
-    "Mosquitoes are unregulated, as in the paper: their number drifts at random, "
+    "Unregulated mosquitoes were used, as in the paper: their number drifts at random, "
     "and that drift alone causes some eliminations. "
     "Regulated mosquitoes can give a very different answer."
 )
@@ -27,6 +33,14 @@ def counted(number: float, noun: str) -> str:
     return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"
 
 
+def roughly(number: float, noun: str) -> str:
+    return "about " + counted(float(f"{number:.2g}"), noun)
+
+
+def first_few(names: Sequence[str], most: int = 20) -> str:
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if names[most:] else "")
+
+
 def percent(share: float) -> str:
     """One decimal, and more where that would make an unlikely event look impossible."""
     rarer = min(share, 1 - share)
@@ -37,11 +51,15 @@ def with_interval(share: float, lower: float, upper: float) -> str:
     return f"{percent(share)} (95% interval {percent(lower)} to {percent(upper)})"
 
 
+def in_season(day: float, peak_day: float) -> str:
+    return f"{counted((nearest_day(day) - peak_day) % YEAR, 'day')} after peak prevalence"
+
+
 def schedule(scenario: Scenario, round_days: Sequence[float], peak_day: float) -> str:
     """Day numbers mean little alone, so the first is tied to the calendar or to the season."""
     days = [describe_day(scenario, day) for day in round_days]
     if days and peak_day and scenario.monthly_abundance is None:
-        days[0] += f" ({counted((round_days[0] - peak_day) % YEAR, 'day')} after peak prevalence)"
+        days[0] += f" ({in_season(round_days[0], peak_day)})"
     return ", ".join(days) or NO_ROUNDS
 
 
@@ -51,6 +69,22 @@ def search_notes(scenario: Scenario, first_interval: float) -> list[str]:
     unseen = f"The least-burden timing was found without {', '.join(keys)}, which it cannot see."
     at_limit = first_interval > latest_first_interval(scenario) - 1
     return [unseen] * bool(keys) + [DELAYED] * (at_limit and scenario.vector_control > 0)
+
+
+def run_notes(
+    scenario: Scenario, round_days: Sequence[float], endemic: bool, faded: float
+) -> list[str]:
+    """`faded` is the share of runs that had no infection left when the campaign began."""
+    notes, burn_in = [] if endemic else [NOT_ENDEMIC], burn_in_end(scenario)
+    if scenario.importation:
+        notes.append(IMPORTATION)
+    elif endemic and faded >= 0.05:
+        notes.append(
+            f"In {faded:.0%} of runs, infection had died out by chance before the campaign."
+        )
+    if (first := min([vector_control_start(scenario), *round_days])) < burn_in:
+        notes.append(f"Day {first:g} falls in the burn-in, which ends on day {burn_in}.")
+    return notes
 
 
 def gain(value: float, lower: float, upper: float) -> str:

@@ -25,6 +25,9 @@ _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?")
 _GROUPED = r"[+-]?[1-9]\d{{0,2}}(?:{group}\d{{3}})+(?:{point}\d+)?"
 
 
+SEVERAL_VALUES = "in a study, list several values under 'vary:'"
+
+
 class Cell(str):
     """Text from a table, with the decimal mark that the rest of the table uses, if known."""
 
@@ -104,7 +107,7 @@ class Number:
         if isinstance(value, float | Fraction) and math.isfinite(value):
             return Fraction(value)
         if not isinstance(value, str):
-            raise refusal(value, str(self))
+            raise refusal(value, str(self), SEVERAL_VALUES if is_list(value) else "")
         text = unicodedata.normalize("NFKC", value).replace("\N{MINUS SIGN}", "-").strip().lower()
         scale = Fraction(1)
         if self.kind == "share" and text.endswith("%"):
@@ -117,6 +120,8 @@ class Number:
         divisor = self._digits(bottom.strip(), value) if slash else 1
         if divisor == 0:
             raise refusal(value, str(self))
+        if self.rate_days > 1 and divisor == 1000:
+            raise refusal(value, str(self), f"it is per 1000 already: did you mean {top.strip()}?")
         return self._digits(top.strip(), value) / divisor * scale
 
     def _digits(self, text: str, value: str) -> Fraction:
@@ -129,6 +134,11 @@ class Number:
             text = text.replace(",", "")
         elif re.fullmatch(_GROUPED.format(group=r"\.", point=","), text):
             text = text.replace(".", "")
+        elif re.fullmatch(r"[1-9]\d*,\d+", text) and not (isinstance(value, Cell) or "%" in value):
+            raise ValueError(
+                f"got {value!r}, which is ambiguous (one number or two?); "
+                f"expected {self}, with a decimal point, or a list in [brackets]"
+            )
         text = text.replace(",", ".")
         if not _PLAIN.fullmatch(text):
             raise refusal(value, str(self))
@@ -188,7 +198,9 @@ def listed(value: Any) -> list[Any]:
         return list(value)
     if isinstance(value, str):
         parts = re.split(r"\s*[;|]\s*|,?\s+(?=[\d.])", value.strip().strip("[]").strip())
-        return parts if len(parts) > 1 else [value.strip("[] ")]
+        if len(parts) == 1 and re.search(r",.*,|%,|\..*,|\d{4},\d{4}", value):  # no decimal comma
+            parts = parts[0].split(",")
+        return [type(value)(part) for part in parts] if parts != [value] else [value]
     return [value]
 
 

@@ -7,12 +7,13 @@ from functools import lru_cache
 
 import numpy as np
 
+from vivax_mda import limits
 from vivax_mda.calibration.orbit import Orbit
 from vivax_mda.errors import InputError
 from vivax_mda.model.abundance import Floats
 from vivax_mda.model.history import History, empty_history, expose
 from vivax_mda.model.scenario import YEAR, Scenario, rates_of, transmission_only
-from vivax_mda.model.transitions import force_of_infection
+from vivax_mda.model.transitions import force_of_infection, steps_per_day
 from vivax_mda.model.within_host import memory_days
 
 SEEDED_SHARE = 0.05  # of mosquitoes, where there is no endemic equilibrium
@@ -52,6 +53,18 @@ def calibrate(scenario: Scenario) -> Calibration:
 
 def start_of(scenario: Scenario) -> Start:
     return _start(transmission_only(scenario))
+
+
+def checked_steps_per_day(scenario: Scenario) -> int:
+    # Chance can carry the force of infection well above its seasonal peak.
+    steps = steps_per_day(scenario, 2 * start_of(scenario).yearly_force.max())
+    if steps > limits.STEPS_PER_DAY:
+        hint = "; m0 is for day 0, so with strong seasons give prevalence" * bool(scenario.m0)
+        raise InputError(
+            f"m0 and rates: got transmission so intense that it needs {steps:,} steps a day, "
+            f"expected at most {limits.STEPS_PER_DAY}{hint}"
+        )
+    return steps
 
 
 @lru_cache(256)

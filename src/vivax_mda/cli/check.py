@@ -46,13 +46,12 @@ def check_study(path: Path) -> None:
 
 def _try_starting(study: Study) -> list[str]:
     """Calibrate every point, since some faults show only then."""
-    points = [(each.name, point) for each in study.experiments for point in each.points]
+    points = [(each.place_of(point), point) for each in study.experiments for point in each.points]
     tried = set()
     faults: dict[str, str] = {}
     with progress("Calibrating") as report:
-        for done, (experiment, point) in enumerate(points):
+        for done, (place, point) in enumerate(points):
             report(done, len(points))
-            place = f"experiment {experiment}" + (point.label and f", at {point.label}")
             if point.scenario and (point.scenario, point.engine) not in tried:
                 tried.add((point.scenario, point.engine))
                 try:

@@ -64,7 +64,7 @@ def _point(
 def _estimate(point: Point, scenario: Scenario, replicates: int, seed: int) -> dict[str, Any]:
     calibration = calibrate(scenario)
     result: dict[str, Any] = {}
-    notes = [] if calibration.endemic else [phrases.NOT_ENDEMIC]
+    notes = []
     days: tuple[float, ...] = point.timing.numbers
     with progress("Replicates") as report:
         if point.timing.kind == "intervals":
@@ -87,22 +87,23 @@ def _estimate(point: Point, scenario: Scenario, replicates: int, seed: int) -> d
             notes.append(phrases.gain(*gain))
         done: list[int] = []
 
-        def keep(_: int, outcome: Outcome) -> tuple[int, int]:
+        def keep(_: int, outcome: Outcome) -> list[int]:
             done.append(len(outcome.eliminated()))
             report(sum(done), replicates)
-            return int(outcome.eliminated().sum()), int(outcome.fates.no_local_infection.sum())
+            faded = outcome.fates.elimination_day < outcome.course.count_from
+            flags = outcome.eliminated(), outcome.fates.no_local_infection, faded
+            return [int(each.sum()) for each in flags]
 
         course = course_of(scenario, days)
         (blocks,) = run_courses(
             [course], point.engine, seed, range(replicates), keep, None, available_threads()
         )
-    eliminated, no_local = map(sum, zip(*blocks, strict=True))
+    eliminated, no_local, faded = map(sum, zip(*blocks, strict=True))
     for name, count in [("p_elimination", eliminated), ("p_no_local_infection", no_local)]:
         lower, upper = map(float, wilson(count, replicates))
         result |= {name: count / replicates, f"{name}_lower": lower, f"{name}_upper": upper}
-    notes += [phrases.DRIFT] * (scenario.mosquitoes == "unregulated") + [phrases.IMPORTATION] * (
-        scenario.importation > 0
-    )
+    notes += phrases.run_notes(scenario, days, calibration.endemic, faded / replicates)
+    notes += [phrases.DRIFT] * (scenario.mosquitoes == "unregulated")
     edges = [clock.burn_in_end(scenario) + calibration.peak_day, *days]
     return result | {
         "eliminated": eliminated,
@@ -112,6 +113,7 @@ def _estimate(point: Point, scenario: Scenario, replicates: int, seed: int) -> d
         "end_day": course.end_day,
         "prevalence": calibration.prevalence,
         "m0": calibration.m0,
+        "peak_day": calibration.peak_day,
         "engine": point.engine,
         "seed": seed,
         "scenario": scenario.model_dump(),
@@ -127,12 +129,14 @@ def _lines(scenario: Scenario, result: dict[str, Any]) -> list[str]:
         f"{scenario.humans:,} people, prevalence {phrases.percent(result['prevalence'])}, "
         f"{scenario.mosquitoes} mosquitoes ({result['m0']:.3g} per person)"
     ]
-    for number, (day, gap) in enumerate(
-        zip(result["round_days"], result["intervals"], strict=True), 1
-    ):
-        since = "the yearly peak of prevalence" if number == 1 else f"round {number - 1}"
-        when = f"{phrases.counted(abs(gap), 'day')} {'before' if gap < 0 else 'after'} {since}"
-        lines.append(f"Round {number}: {clock.describe_day(scenario, day)}, {when}")
+    days = result["round_days"]
+    for number, day in enumerate(days):
+        when = phrases.in_season(day, result["peak_day"]) if result["peak_day"] else ""
+        if number:
+            when = f"{phrases.counted(day - days[number - 1], 'day')} after round {number}"
+        lines.append(
+            f"Round {number + 1}: {clock.describe_day(scenario, day)}" + (when and f", {when}")
+        )
     lines.append(
         f"Probability of elimination by {clock.describe_day(scenario, result['end_day'])}: "
         f"{chance('p_elimination')}"

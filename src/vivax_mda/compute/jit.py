@@ -18,7 +18,15 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so they can do without reference counting.
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_COMPILED_SOURCES = ("compute", "model", "calibration", "schedule", "engines")
+_COMPILED_SOURCES = (
+    "compute",
+    "model",
+    "calibration",
+    "schedule",
+    "engines",
+    "engines/individual",
+    "engines/mean_field",
+)
 
 
 @cache

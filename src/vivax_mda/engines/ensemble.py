@@ -8,12 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vivax_mda import limits
-from vivax_mda.calibration.equilibrium import Start, start_of
+from vivax_mda.calibration.equilibrium import Start, checked_steps_per_day, start_of
 from vivax_mda.engines.course import Course
 from vivax_mda.errors import InputError
 from vivax_mda.model import abundance
 from vivax_mda.model.scenario import Scenario
-from vivax_mda.model.transitions import steps_per_day
 
 Ints = NDArray[np.int64]
 BLOOD_STAGE, LIVER_STAGE, INFECTED_MOSQUITOES = range(3)  # middle axis of Records.counts
@@ -74,7 +73,7 @@ class Ensemble(ABC):
         self.seed, self.replicates, self.day = seed, replicates, 0
         self.start = self.check(scenario)
         self.first_mosquitoes = self.start.calibration.m0 * scenario.humans
-        self.steps_per_day = _steps_per_day(scenario, self.start)
+        self.steps_per_day = checked_steps_per_day(scenario)
 
     @classmethod
     def check(cls, scenario: Scenario) -> Start:
@@ -85,11 +84,7 @@ class Ensemble(ABC):
                 f"humans, m0 and seasons: got {peak:.3g} mosquitoes at the seasonal peak, "
                 f"expected at most {limits.MOSQUITOES:,}"
             )
-        if (steps := _steps_per_day(scenario, start)) > limits.STEPS_PER_DAY:
-            raise InputError(
-                f"m0 and rates: got transmission that needs {steps} steps a day, "
-                f"expected at most {limits.STEPS_PER_DAY}"
-            )
+        checked_steps_per_day(scenario)
         return start
 
     def stretch(self, course: Course, until: int, records: Records) -> Stretch:
@@ -133,8 +128,3 @@ class Ensemble(ABC):
 
     @abstractmethod
     def fates(self, course: Course) -> Fates: ...
-
-
-def _steps_per_day(scenario: Scenario, start: Start) -> int:
-    # Chance can carry the force of infection well above its seasonal peak.
-    return steps_per_day(scenario, 2 * start.yearly_force.max())

@@ -17,6 +17,7 @@ from vivax_mda.figures.style import (
     as_percent,
     probability_line,
 )
+from vivax_mda.phrases import with_interval
 from vivax_mda.tables.labels import SHARES, key_label, value_label
 from vivax_mda.tables.reading import grid_of
 
@@ -55,6 +56,10 @@ def _lines(table: xr.Dataset, along: str, series: str | None, rest: list[str]) -
         for number, line in enumerate(series_of(part, series)):
             probability_line(axes, line[along], line, "p_elimination", number)
         _mark_target(table, axes.axhline)
+        if target := table.attrs.get("target"):
+            axes.text(
+                0.01, target + 0.01, "target", transform=axes.get_yaxis_transform(), color="#555555"
+            )
         axes.set(xlabel=key_label(along), ylabel=ELIMINATION, ylim=(-0.02, 1.02))
         if along in SHARES:
             as_percent(axes.xaxis)
@@ -87,6 +92,8 @@ def _dots(table: xr.Dataset, dims: list[str]) -> Figure:
         as_percent(axes.xaxis)
         if along:
             _label_cells(axes.yaxis, table, along, _MOST_LABELS)
+        else:
+            axes.set_title(with_interval(value[0], lower[0], upper[0]))
     add_legend(figure, table, series)
     return figure
 

@@ -35,7 +35,9 @@ def facets(
     size = (max(6.5, 1.4 + 2.8 * columns), 0.9 + height * rows)
     figure, axes = panels(rows, columns, size)
     if shown < count:
-        figure.suptitle(f"The first {shown} of {count} panels; the table has them all", fontsize=9)
+        figure.suptitle(
+            f"The first {shown} of {count} panels; the NetCDF file has them all", fontsize=9
+        )
     result = []
     for number, place in enumerate(
         islice(product(*(table[d].values.tolist() for d in dims)), shown)
@@ -43,7 +45,7 @@ def facets(
         first = number // columns * columns * rows_each + number % columns
         own = axes[first : first + rows_each * columns : columns]
         chosen = dict(zip(dims, place, strict=True))
-        own[0].set_title(textwrap.fill(shortened(point_label(chosen), 100), 36))
+        own[0].set_title(textwrap.fill(shortened(point_label(chosen), 100), 30))
         result.append((own, table.sel(chosen)))
     for spare in set(axes) - {each for own, _ in result for each in own}:
         spare.remove()

@@ -32,14 +32,14 @@ from vivax_mda.model.within_host import (
 
 TOLERANCE = 5e-4
 GROUP = 6
-CAPACITY = 1000
 WIDTH = 8  # cohorts are handled this many at a time; those past the last are all zero
 PAIR = 16  # lanes that hold the members of two groups
 BORN, DORMANT, RELAPSING, PRIMARY, WEIGHT = range(5)  # rows of History.cohorts
 _COHORTS, _GROUPS, _ROOM = range(3)  # entries of History.counts
 _PLACES = (1 - np.cos(np.linspace(0, np.pi, GROUP))) / 2
 _MEMBERS = np.arange(PAIR, dtype=float)
-_NEGLIGIBLE = 1e-25
+_IMMATERIAL = 1e-8  # an integrand this far below a bite's remains need not be relatively exact
+_FORGOTTEN = 1e-22  # nor need anything this small
 load, load_pair = loader(WIDTH), loader(PAIR)
 
 
@@ -52,15 +52,25 @@ class History(NamedTuple):
     shares: NDArray[np.float64]  # and how much of each member's weight each of them took
 
 
-def empty_history() -> History:
+def empty_history(capacity: int = 1000) -> History:
     return History(
-        cohorts=np.zeros((5, CAPACITY + 2 * PAIR)),
-        members=np.zeros(CAPACITY, np.int64),
-        retry=np.zeros(CAPACITY),
+        cohorts=np.zeros((5, capacity + 2 * PAIR)),
+        members=np.zeros(capacity, np.int64),
+        retry=np.zeros(capacity),
         counts=np.zeros(3, np.int64),
         keepers=np.zeros(GROUP, np.int64),
         shares=np.zeros((GROUP, PAIR)),
     )
+
+
+def with_room(history: History, more: int) -> History:
+    """The history itself if it has room for so many more cohorts, or else a larger copy."""
+    if size(history) + more <= len(history.members):
+        return history
+    larger = empty_history(2 * (size(history) + more))
+    for old, new in zip(history, larger, strict=True):
+        new[..., : old.shape[-1]] = old
+    return larger
 
 
 @inline
@@ -102,7 +112,7 @@ def age(history: History, span: Bite) -> None:
 @inline
 def add(history: History, born: float, bite: Bite, weight: float) -> None:
     counts, cohort = history.counts, size(history)
-    if cohort == CAPACITY:
+    if cohort == len(history.members):
         raise OverflowError("the bite history needs more cohorts than it has room for")
     if counts[_ROOM] == 0:
         history.members[counts[_GROUPS]] = 0
@@ -173,7 +183,7 @@ def _fit(
     bites = Bite(dormant, relapsing, load_pair(rows[PRIMARY], first))
     is_member = load_pair(_MEMBERS, 0) < count
     # Integrands are interpolated as multiples of what remains, which takes out their decay.
-    scale = remains(rates, bites) + _NEGLIGIBLE
+    scale = remains(rates, bites) + _FORGOTTEN / 1000
     terms = integrands(rates, bites)
     faint = lane(scale, count - 1) < tolerance  # such bites act linearly: one can stand for all
     for kept in (1, GROUP):
@@ -193,7 +203,7 @@ def _fit(
             misfits |= bitmask(abs(share) > 1e6)  # weights must stay within single precision
         # The faint tail is folded forward again and again, and its errors add up.
         allowed = tolerance if kept > 1 else tolerance / 10
-        slack = 1e-8 * allowed * scale + 1000 * _NEGLIGIBLE
+        slack = allowed * _IMMATERIAL * scale + _FORGOTTEN
         for which in range(len(terms)):
             misfits |= bitmask(is_member & ~(abs(errors[which]) <= allowed * terms[which] + slack))
         if not misfits:

@@ -4,17 +4,15 @@ from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
-from vivax_mda import limits
 from vivax_mda.fingerprint import digest
-from vivax_mda.model.scenario import without_campaign
-from vivax_mda.pipeline import archive, costs, packing
+from vivax_mda.phrases import first_few
+from vivax_mda.pipeline import archive, packing
 from vivax_mda.pipeline.jobs import Plan
 from vivax_mda.pipeline.packing import Piece, Work
-from vivax_mda.pipeline.tasks import Needs, Task, keys_of
+from vivax_mda.pipeline.tasks import Needs, Task, parts_of
+from vivax_mda.pipeline.work import costed, divided, sibling_groups
 
 STAGES = ("calibrate", "optimise", "shard")
-_MOST_SIBLINGS = 24
-_LANES = {"mean_field": 64, "individual": 1}
 
 
 class Batches:
@@ -22,12 +20,11 @@ class Batches:
 
     def __init__(self, plan: Plan, needs: Needs, shard_minutes: float | None) -> None:
         self.plan, self.needs, self.shard_minutes = plan, needs, shard_minutes
-        self.files: dict[str, str] = {}
-        self.pieces: dict[tuple[str, int], list[Piece]] = {}
         self._intact = dict(self._survey())
+        self.files: dict[str, str] = {}
         self._plan_whole_tasks("calibrate", needs.calibrations)
         self._plan_whole_tasks("optimise", needs.searches)
-        self._plan_shards()
+        self.pieces = self._plan_shards()
         self._account_for_files_on_disk()
 
     def _survey(self) -> Iterator[tuple[str, archive.Order]]:
@@ -47,135 +44,91 @@ class Batches:
             if order["stage"] == stage:
                 yield from ((file, task) for task in order["tasks"])
 
+    def _job_seconds(self, works: list[Work]) -> float:
+        return packing.job_seconds(sum(work.seconds for work in works), self.shard_minutes)
+
     def _plan_whole_tasks(self, stage: str, tasks: dict[str, Task]) -> None:
         for file, task in self._on_disk(stage):
             if task["key"] in tasks:
                 self.files.setdefault(task["key"], file)
-        works = [self._work(stage, task) for key, task in tasks.items() if key not in self.files]
-        target = packing.job_seconds(sum(work.seconds for work in works), self.shard_minutes)
-        for batch in packing.pack(works, target):
-            file = self._new_job(stage, batch)
-            self.files |= {work.task["key"]: file for work in batch}
+        works = [costed(self.needs, stage, tasks[key]) for key in tasks if key not in self.files]
+        for file, task in self._new_jobs(stage, works, self._job_seconds(works)):
+            self.files[task["key"]] = file
 
-    def _plan_shards(self) -> None:
+    def _plan_shards(self) -> dict[tuple[str, int], list[Piece]]:
+        """For each case and number of replicates, the pieces that hold each replicate once."""
         known: dict[str, list[Piece]] = defaultdict(list)
         for file, task in self._on_disk("shard"):
             for case in task["cases"]:
                 known[case["key"]].append(Piece(task["first"], task["stop"], case["bands"], file))
+
+        tilings = {}
         # Fewest replicates first, so that an experiment with more builds on the same pieces.
-        for (key, replicates), bands in sorted(self.needs.ensembles.items(), key=lambda n: n[0][1]):
-            tiles = self.pieces[key, replicates] = packing.tiling(known[key], replicates, bands)
+        for key, replicates in sorted(self.needs.ensembles, key=lambda wanted: wanted[1]):
+            tiles = packing.tiling(known[key], replicates, self.needs.ensembles[key, replicates])
             known[key] += [tile for tile in tiles if tile.file is None and tile not in known[key]]
+            tilings[key, replicates] = tiles
 
-        groups = [self._work("shard", task) for task in self._sibling_groups(known)]
-        target = packing.job_seconds(sum(group.seconds for group in groups), self.shard_minutes)
-        works, origins = [], {}
-        for group in groups:
-            whole, lanes = (
-                range(group.task["first"], group.task["stop"]),
-                _LANES[group.task["cases"][0]["engine"]],
-            )
-            for part in packing.split(whole, group.seconds, target, lanes):
-                works.append(
-                    self._work("shard", group.task | {"first": part.start, "stop": part.stop})
+        groups = list(sibling_groups(self.needs, known))
+        target = self._job_seconds(groups)
+        works = [part for group in groups for part in divided(self.needs, group, target)]
+        filling = defaultdict(list)
+        for file, task in self._new_jobs("shard", works, target):
+            for case in task["cases"]:
+                gap = Piece(task["gap"][0], task["gap"][1], case["bands"], None)
+                filling[case["key"], gap].append(
+                    Piece(task["first"], task["stop"], gap.bands, file)
                 )
-                origins[id(works[-1])] = whole
-        placed = defaultdict(list)
+        return {
+            (key, replicates): [
+                piece for tile in tiles for piece in filling.get((key, tile), [tile])
+            ]
+            for (key, replicates), tiles in tilings.items()
+        }
+
+    def _new_jobs(self, stage: str, works: list[Work], target: float) -> Iterator[tuple[str, Task]]:
+        """Pack the work into jobs. Yields each task with the file that will hold it."""
         for batch in packing.pack(works, target):
-            file = self._new_job("shard", batch)
-            for work in batch:
-                whole, task = origins[id(work)], work.task
-                for case in task["cases"]:
-                    pending = Piece(whole.start, whole.stop, case["bands"], None)
-                    placed[case["key"], pending].append(
-                        Piece(task["first"], task["stop"], case["bands"], file)
-                    )
-        for (key, _), tiles in self.pieces.items():
-            tiles[:] = [piece for tile in tiles for piece in placed.get((key, tile), [tile])]
+            tasks = [work.task for work in batch]
+            sources = {key: self.files[key] for task in tasks for key in _prerequisites(task)}
+            inputs = sorted({*sources.values()})
+            order: archive.Order = {
+                "stage": stage,
+                "tasks": tasks,
+                "sources": sources,
+                "inputs": inputs,
+            }
+            # Snakemake would take a damaged file of the same name for the finished result.
+            while (file := self._file_for(order)) in self.plan.damaged:
+                order["attempt"] = order.get("attempt", 1) + 1
+            self._add(order, batch)
+            yield from ((file, task) for task in tasks)
 
-    def _sibling_groups(self, known: dict[str, list[Piece]]) -> Iterator[Task]:
-        """Cases that lack the same replicates and can share a burn-in."""
-        siblings = defaultdict(list)
-        for key, case in self.needs.cases.items():
-            place = digest(keys_of(without_campaign(self.needs.scenarios[key])))
-            for piece in known[key]:
-                if piece.file is None:
-                    kin = (piece.first, piece.stop, place, case["engine"], case["record_every"])
-                    siblings[kin].append(case | {"bands": piece.bands})
-        for (first, stop, *_), cases in siblings.items():
-            largest = max(self._band_bytes(case, stop - first) for case in cases)
-            size = min(_MOST_SIBLINGS, max(limits.BAND_BYTES // max(largest, 1), 2))
-            for start in range(0, len(cases), size):
-                yield {"first": first, "stop": stop, "cases": cases[start : start + size]}
+    def _file_for(self, order: archive.Order) -> str:
+        return f"{self.plan.folder}/work/{order['stage']}/{digest(order)}.zip"
 
-    def _band_bytes(self, case: Task, replicates: int) -> int:
-        scenario = self.needs.scenarios[case["key"]]
-        return costs.case_band_bytes(scenario, case, replicates) if case["bands"] else 0
-
-    def _work(self, stage: str, task: Task) -> Work:
-        if stage == "calibrate":
-            return Work(task, costs.CALIBRATION_SECONDS)
-        if stage == "optimise":
-            scenario, engine = (
-                self.needs.scenarios[task["key"]],
-                (task["elimination"] or {}).get("engine"),
-            )
-            megabytes = costs.engine_megabytes(scenario, engine) if engine else 0
-            return Work(task, costs.search_seconds(scenario, task), megabytes)
-        cases = [(self.needs.scenarios[case["key"]], case) for case in task["cases"]]
-        replicates = task["stop"] - task["first"]
-        seconds = replicates * costs.replicate_seconds(cases) + costs.CASE_SECONDS * len(cases)
-        bands = sum(self._band_bytes(case, replicates) for _, case in cases)
-        return Work(
-            task, seconds, bands / 1e6 + costs.engine_megabytes(cases[0][0], cases[0][1]["engine"])
-        )
-
-    def _new_job(self, stage: str, batch: list[Work]) -> str:
-        tasks = [work.task for work in batch]
-        parts = [part for task in tasks for part in task.get("cases", [task])]
-        earlier = {part.get("calibration") for part in parts} | {
-            part.get("timing", {}).get("task") for part in parts
-        }
-        sources = {key: self.files[key] for key in earlier if key}
-        order = {
-            "stage": stage,
-            "tasks": tasks,
-            "sources": sources,
-            "inputs": sorted({*sources.values()}),
-            "attempt": 0,
-        }
-        # Snakemake would take a damaged file of the same name for the finished result.
-        while (file := f"{self.plan.folder}/work/{stage}/{digest(order)}.zip") in self.plan.damaged:
-            order["attempt"] += 1  # type: ignore[operator]
-        self._add(file, order, batch)
-        return file
-
-    def _add(self, file: str, order: archive.Order, batch: list[Work]) -> None:
+    def _add(self, order: archive.Order, batch: list[Work]) -> None:
         seconds, megabytes = sum(w.seconds for w in batch), max(w.megabytes for w in batch)
-        self.plan.add(Path(file).stem, order, [file], seconds, megabytes)
+        self.plan.add(digest(order), order, [self._file_for(order)], seconds, megabytes)
 
     def _account_for_files_on_disk(self) -> None:
-        """A file that could be made again as it is stays a job, so that --forceall works."""
-        used = {
-            *self.files.values(),
-            *(piece.file for tiles in self.pieces.values() for piece in tiles),
-        }
+        used = {piece.file for tiles in self.pieces.values() for piece in tiles}
+        used.update(self.files.values())
+        unused = []
         for file, order in self._intact.items():
-            parts = [part for task in order["tasks"] for part in task.get("cases", [task])]
-            current = all(part["key"] in self.needs.scenarios for part in parts)
-            if (
-                file in used
-                and current
-                and all(source in self._intact for source in order["inputs"])
-            ):
-                self._add(
-                    file, order, [self._work(order["stage"], task) for task in order["tasks"]]
-                )
-        if unused := [
-            f for f, order in self._intact.items() if f not in used and order["stage"] == "shard"
-        ]:
-            self.plan.notices.append(
-                "not counted (foreign to the study as it now stands, or repeated): "
-                + ", ".join(unused[:20])
-                + (f" and {len(unused) - 20} more" if len(unused) > 20 else "")
-            )
+            if file in used and self._could_be_remade(order):  # so that --forceall works
+                self._add(order, [costed(self.needs, order["stage"], t) for t in order["tasks"]])
+            elif file not in used and order["stage"] == "shard":
+                unused.append(file)
+        if unused:
+            notice = "kept but not counted, being from other settings or another study"
+            self.plan.notices.append(f"{notice}: {first_few(unused)}")
+
+    def _could_be_remade(self, order: archive.Order) -> bool:
+        keys = {part["key"] for task in order["tasks"] for part in parts_of(task)}
+        return keys <= self.needs.scenarios.keys() and {*order["inputs"]} <= self._intact.keys()
+
+
+def _prerequisites(task: Task) -> Iterator[str]:
+    for part in parts_of(task):
+        yield from filter(None, (part.get("calibration"), part.get("timing", {}).get("task")))

@@ -39,6 +39,7 @@ def day_seconds(scenario: Scenario, engine: str) -> float:
 
 
 def end_day(scenario: Scenario, case: Task) -> int:
+    """A typical one, where the timing is still to be found."""
     timing = case["timing"]
     known = clock.verdict_day(scenario, timing.get("days", ()))
     return int(case["end_day"] or known + ("task" in timing) * YEAR)
@@ -53,7 +54,8 @@ def replicate_seconds(cases: Sequence[tuple[Scenario, Task]]) -> float:
 
 
 def case_band_bytes(scenario: Scenario, case: Task, replicates: int) -> int:
-    return band_bytes(scenario.humans, end_day(scenario, case) // case["record_every"], replicates)
+    days = end_day(scenario, case) // case["record_every"]
+    return band_bytes(scenario.humans, days, replicates) if case["bands"] else 0
 
 
 def search_seconds(scenario: Scenario, task: Task) -> float:

@@ -59,6 +59,8 @@ def main(order_file: str, *outputs: str) -> int:
             file=sys.stderr,
         )
         return 1
+    except KeyboardInterrupt:
+        return 130
     return 0
 
 

@@ -8,6 +8,7 @@ from typing import Any
 from vivax_mda import __version__
 from vivax_mda.errors import InputError
 from vivax_mda.fingerprint import source_digest
+from vivax_mda.phrases import first_few
 from vivax_mda.pipeline.batches import Batches
 from vivax_mda.pipeline.jobs import Plan
 from vivax_mda.pipeline.tasks import Needs, Task
@@ -15,7 +16,7 @@ from vivax_mda.study.definition import Experiment, Study, axis_label, file_name
 
 FIGURES = ("elimination", "over_time")
 FORMATS = ("png", "pdf")
-_WRITING_CODE = ("files.py", "phrases.py")
+_WRITING_CODE = ("files.py", "phrases.py", "tables/labels.py", "tables/reading.py")
 
 
 def plan_study(study: Study) -> Plan:
@@ -146,7 +147,4 @@ def _name_missing_files(plan: Plan) -> None:
         return
     expected = {file for job in before.stage("aggregate").values() for file in job.inputs}
     if missing := sorted(file for file in expected if not Path(file).exists()):
-        more = f" and {len(missing) - 20} more" if len(missing) > 20 else ""
-        plan.notices.append(
-            f"missing, to be computed if still needed: {', '.join(missing[:20])}{more}"
-        )
+        plan.notices.append(f"missing, to be computed if still needed: {first_few(missing)}")

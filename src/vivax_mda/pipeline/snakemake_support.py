@@ -5,9 +5,8 @@ import re
 import sys
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
-from snakemake.exceptions import WorkflowError
 from snakemake.logging import logger
 
 from vivax_mda.errors import InputError
@@ -40,10 +39,16 @@ def load_plan(workflow: Any) -> Plan:
             read_study(paths or [bundled("config/paper.yaml")], workflow.config_settings.config)
         )
     except InputError as error:
-        raise WorkflowError("\n".join(f"error: {problem}" for problem in error.problems)) from None
+        _stop(2, *error.problems)
     for notice in plan.notices:
         logger.warning(f"notice: {notice}")
     return plan
+
+
+def _stop(status: int, *problems: str) -> NoReturn:
+    """Snakemake would add stack frames to an exception, even to one of its own."""
+    print("\n".join(f"error: {problem}" for problem in problems), file=sys.stderr)
+    sys.exit(status)
 
 
 def _short(path: Path) -> Path:
@@ -54,7 +59,7 @@ def commit(plan: Plan) -> None:
     try:
         os.environ[_PLAN_VARIABLE] = str(plan.commit().resolve())
     except OSError as error:
-        raise WorkflowError(f"error: {error.filename}: {error.strerror}") from None
+        _stop(1, f"{error.filename}: {error.strerror}")
 
 
 class Stage:

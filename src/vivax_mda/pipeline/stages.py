@@ -12,7 +12,8 @@ from vivax_mda.engines.runner import Outcome, run_courses
 from vivax_mda.errors import InputError
 from vivax_mda.model.scenario import Scenario
 from vivax_mda.pipeline.archive import Writer
-from vivax_mda.pipeline.tasks import Task, round_days
+from vivax_mda.pipeline.round_days import round_days
+from vivax_mda.pipeline.tasks import Task, parts_of
 from vivax_mda.schedule.least_burden import burden_of_days, optimise
 from vivax_mda.schedule.most_elimination import Search
 from vivax_mda.shards.bands import Bands
@@ -68,7 +69,7 @@ RUNNERS = {"calibrate": run_calibration, "optimise": run_search, "shard": run_re
 
 def run_task(stage: str, task: Task, result_of: Results, writer: Writer) -> str:
     """Returns a line for the job's log."""
-    label: str = task.get("cases", [task])[0]["label"]
+    label: str = parts_of(task)[0]["label"]
     try:
         RUNNERS[stage](task, result_of, writer)
     except InputError as error:

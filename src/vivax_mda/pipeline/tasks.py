@@ -4,12 +4,11 @@ A task's key is a digest of all that its result depends on, source code included
 nothing else. Points that need the same task share it, and a stale result is never asked for.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+from vivax_mda import limits
 from vivax_mda.fingerprint import digest, source_digest
-from vivax_mda.model import clock
 from vivax_mda.model.scenario import (
     DEFAULTS,
     DRUG_KEYS,
@@ -25,26 +24,26 @@ from vivax_mda.study.timing import SEARCHES, Timing
 
 Task = dict[str, Any]
 _MODEL_CODE = ("compute", "model", "calibration", "pipeline/stages.py")
-_SEARCH_CODE = (*_MODEL_CODE, "schedule")
+_BURDEN_CODE = (*_MODEL_CODE, "schedule/deterministic.py", "schedule/least_burden.py")
+_UNTREATED_RECORD_EVERY = 7  # at most; infections between records are interpolated
 
 
 def _engine_code(engine: str) -> str:
-    shared = ("schedule/deterministic.py", "schedule/least_burden.py", "engines", "shards")
-    return source_digest(*_MODEL_CODE, *shared, f"engines/{engine}")
+    shared = ("engines", "shards", "pipeline/round_days.py")
+    return source_digest(*_BURDEN_CODE, *shared, f"engines/{engine}")
 
 
 def keys_of(scenario: Scenario) -> dict[str, Any]:
     return {name: value for name, value in scenario.__dict__.items() if value != DEFAULTS[name]}
 
 
-def round_days(scenario: Scenario, timing: Task, result_of: Callable[[str], Any]) -> list[float]:
-    """The days that a case's timing stands for, once the task that it names has run."""
-    if "days" in timing:
-        return list(timing["days"])
-    result = result_of(timing["task"])
-    if "intervals" in timing:
-        return list(clock.days_from_intervals(scenario, result["peak_day"], timing["intervals"]))
-    return list(result["round_days"])
+def untreated_record_every(record_every: int) -> int:
+    return min(record_every, _UNTREATED_RECORD_EVERY)
+
+
+def parts_of(task: Task) -> list[Task]:
+    """What has a key: the cases of a shard's task, or any other task itself."""
+    return task.get("cases", [task])
 
 
 @dataclass
@@ -64,8 +63,7 @@ class Needs:
         scenario, timed_for = point.scenario, point.timed_for
         if scenario is None or timed_for is None:
             return {}
-        label = f"experiment {experiment.name}" + (point.label and f", at {point.label}")
-        maker = _Maker(self, experiment, point, label)
+        maker = _Maker(self, experiment, point)
         timing = maker.timing(timed_for, point.timing)
         acting = scenario if point.rounds else with_defaults(scenario, *DRUG_KEYS)
         entry = {
@@ -76,14 +74,7 @@ class Needs:
             "case": maker.case(acting, timing, bands=experiment.bands),
         }
         if point.rounds or scenario.vector_control:
-            # Long enough for any first round within the year, so that timings share it.
-            usual = latest_end(without_campaign(scenario), Timing("optimal"))
-            end_day = (
-                max(usual, latest_end(scenario, point.timing)) + experiment.options.record_every
-            )
-            entry["untreated"] = maker.case(
-                without_campaign(scenario), {"days": []}, end_day=end_day
-            )
+            entry["untreated"] = maker.untreated(scenario, timed_for)
         if point.timing.kind == "elimination":
             least_burden = maker.timing(timed_for, Timing("optimal"))
             entry["least_burden"] = {
@@ -98,12 +89,11 @@ class _Maker:
     needs: Needs
     experiment: Experiment
     point: Point
-    label: str
 
     def _register(self, tasks: dict[str, Task], scenario: Scenario, code: str, **rest: Any) -> str:
         task = {"scenario": keys_of(scenario), **rest}
         key = digest(task, code)
-        tasks.setdefault(key, {"key": key, "label": self.label, **task})
+        tasks.setdefault(key, {"key": key, "label": self.experiment.place_of(self.point), **task})
         self.needs.scenarios[key] = scenario
         return key
 
@@ -117,11 +107,11 @@ class _Maker:
         calibration, options = self.calibration(scenario), self.experiment.options
         if timing.kind not in SEARCHES:
             return {"intervals": timing.numbers, "task": calibration}
-        code, search = source_digest(*_SEARCH_CODE), None
+        code, search = source_digest(*_BURDEN_CODE), None
         if timing.kind == "elimination":
-            code += _engine_code(self.point.engine)
+            code = source_digest("schedule") + _engine_code(self.point.search_engine)
             search = {
-                "engine": self.point.engine,
+                "engine": self.point.search_engine,
                 "seed": self.needs.seed,
                 "replicates": options.search_replicates,
             }
@@ -137,9 +127,15 @@ class _Maker:
         )
         return {"task": key}
 
-    def case(
-        self, scenario: Scenario, timing: Task, end_day: int | None = None, bands: bool = False
-    ) -> str:
+    def untreated(self, scenario: Scenario, timed_for: Scenario) -> str:
+        """Long enough for any first round within the year, so that timings can share it."""
+        place = without_campaign(scenario)
+        latest = max(latest_end(place, Timing("optimal")), latest_end(timed_for, self.point.timing))
+        end_day = min(latest + _UNTREATED_RECORD_EVERY, limits.DAYS)
+        every = untreated_record_every(self.experiment.options.record_every)
+        return self.case(place, {"days": []}, end_day=end_day, record_every=every)
+
+    def case(self, scenario: Scenario, timing: Task, bands: bool = False, **unusual: int) -> str:
         options = self.experiment.options
         key = self._register(
             self.needs.cases,
@@ -147,10 +143,9 @@ class _Maker:
             _engine_code(self.point.engine),
             calibration=self.calibration(scenario),
             timing=timing,
-            end_day=end_day,
             engine=self.point.engine,
             seed=self.needs.seed,
-            record_every=options.record_every,
+            **({"end_day": None, "record_every": options.record_every} | unusual),
         )
         wanted = (key, options.replicates)
         self.needs.ensembles[wanted] = bands or self.needs.ensembles.get(wanted, False)

@@ -62,16 +62,19 @@ def _best_campaign(best: Row, rows: list[Row], choices: list[str]) -> str:
     if best["eliminated"] == 0:
         return f"No run of any campaign eliminated; the probability is {_chance(best)}."
     campaign = point_label({dim: best[dim] for dim in choices})
-    return f"The highest probability of elimination, {_chance(best)}, is with {campaign}."
+    verdict = f"The highest probability of elimination, {_chance(best)}, is with {campaign}."
+    if rivals := sum(row["p_elimination_upper"] >= best["p_elimination"] for row in rows) - 1:
+        verdict += f" {phrases.counted(rivals, 'other campaign')} may do as well, within the error."
+    return verdict
 
 
 def _details(row: Row) -> str:
     details = []
     if row["schedule"] != phrases.NO_ROUNDS:
-        averted = phrases.counted(row["infections_averted"], "infection")
+        averted = phrases.roughly(row["infections_averted"], "infection")
         details.append(
-            f"Rounds: {row['schedule']}. They take {phrases.counted(row['doses'], 'dose')}, "
-            f"and the campaign averts {averted}."
+            f"When: {row['schedule']}. The campaign takes {phrases.counted(row['doses'], 'dose')} "
+            f"and averts {averted}."
         )
     if phrases.IMPORTATION in row["note"]:
         chance = phrases.with_interval(

@@ -13,6 +13,10 @@ _REGULATED = (
     "Mosquitoes are regulated: their number returns to its seasonal course, so the mosquitoes "
     "do not dwindle by chance. The paper's unregulated mosquitoes can give a very different answer."
 )
+_BOTH_MOSQUITO_MODELS = (
+    "Both models were used. Unregulated mosquitoes, the paper's, drift in number, and that drift "
+    "alone causes some eliminations. Regulated mosquitoes return to their seasonal course."
+)
 _ENGINES = {
     "mean_field": "The mean-field engine replaces each person's hypnozoites by their "
     "distribution, which tends to understate elimination.",
@@ -48,6 +52,8 @@ def assumptions(tables: Sequence[xr.Dataset]) -> list[tuple[str, str]]:
         phrases.DRIFT if model == "unregulated" else _REGULATED
         for model in sorted(recorded("mosquito_model"))
     ]
+    if len(mosquitoes) > 1:
+        mosquitoes = [_BOTH_MOSQUITO_MODELS]
     engines = [_ENGINES[engine] for engine in sorted(recorded("engine_used"))]
     if len(engines) > 1:
         engines.append("Both were used, and a difference between two points may be due to that.")

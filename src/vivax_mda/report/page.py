@@ -18,7 +18,7 @@ from vivax_mda.tables.reading import Row, grid_of, open_table, rows_of
 
 _ANSWERS_SHOWN, _MOST_ROWS = 12, 1000
 _CAPTIONS = (
-    "Probability of elimination. Bands and bars are 95% intervals; a dashed line is the target.",
+    "Probability of elimination. Any bands or bars are 95% intervals; the table has them too.",
     "Mean prevalence, and the probability of elimination with its 95% interval, over time.",
 )
 

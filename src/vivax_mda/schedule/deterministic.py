@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from vivax_mda.calibration.equilibrium import start_of
+from vivax_mda.calibration.equilibrium import checked_steps_per_day, start_of
 from vivax_mda.compute.arrays import copied
 from vivax_mda.compute.jit import inline, kernel
 from vivax_mda.model import abundance
@@ -35,6 +35,7 @@ from vivax_mda.model.within_host import (
 # Entries of the state, all per person. The last two are running integrals.
 BLOOD_STAGE, LIVER_STAGE, EXPOSED, INFECTIOUS, BITES, BURDEN = range(6)
 _TABLE_POINTS_PER_DAY = 4
+_COHORTS_PER_LEG = 150  # about twice the most that a stretch between rounds leaves
 _COARSE_STEPS = 8  # a coarse step spans this many fine ones
 
 
@@ -42,6 +43,7 @@ class DeterministicRun:
     """The model part-way through time, able to go on as far as `last_day`."""
 
     def __init__(self, scenario: Scenario, last_day: float) -> None:
+        checked_steps_per_day(scenario)
         start = start_of(scenario)
         self.rates = rates_of(scenario)
         self.day = 0.0
@@ -67,6 +69,7 @@ class DeterministicRun:
         """Run to `day`, giving rounds on the way. The burden restarts at the first of them."""
         if (day + 1) * _TABLE_POINTS_PER_DAY > len(self._mosquitoes):
             raise IndexError(f"day {day} is past the last day of this run")
+        self.history = bites.with_room(self.history, _COHORTS_PER_LEG * (len(round_days) + 1))
         stops = np.array([self.day, *round_days, day], float)
         _integrate(
             self.state,

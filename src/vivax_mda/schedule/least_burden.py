@@ -67,7 +67,10 @@ class Burden:
 
 
 def burden(scenario: Scenario, intervals: Sequence[float]) -> float:
-    """Z: infected people and mosquitoes, integrated over the days from the first round."""
+    """Z: infected people and mosquitoes, integrated over the days from the first round.
+
+    The deterministic model gives everybody both drugs, and no prophylaxis.
+    """
     intervals = argument("intervals", intervals, clock.read_days)
     days = clock.days_from_intervals(scenario, calibrate(scenario).peak_day, intervals)
     try:

@@ -22,6 +22,7 @@ class Point:
     timing: Timing
     least_interval: float
     engine: str
+    search_engine: str  # the one for `timed_for`
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,9 @@ class Experiment:
     def bands(self) -> bool:
         wanted = self.options.bands
         return len(self.points) <= BANDS_UP_TO if wanted is None else wanted
+
+    def place_of(self, point: Point) -> str:
+        return f"experiment {self.name}" + (point.label and f", at {point.label}")
 
 
 @dataclass(frozen=True)
@@ -59,7 +63,7 @@ def axis_label(value: Any) -> str:
 
 
 def file_name(name: str) -> str:
-    """A name that is safe in any path or command. Names that had to change stay distinct."""
+    """A name that is safe in any path or command. One that loses a character gets a digest."""
     spaced = name.replace(" ", "_")
     safe = re.sub(r"[^\w.-]+|^[.-]+|\.+$", "_", spaced)[:60]
     return safe if safe == spaced else f"{safe}-{digest(name)[:6]}"

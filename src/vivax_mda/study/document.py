@@ -109,14 +109,26 @@ class _Converter:
 
     def _list(self, node: yaml.SequenceNode, trail: str) -> list[Any]:
         """In [5,000, 10,000] some commas belong to numbers; in [100,200,300] none do."""
-        items = node.value
-        touching = [False] + [_touching(*pair) for pair in pairwise(items)]
-        values: list[Any] = []
-        for item, touches in zip(items, touching, strict=False):
-            if touches and (not all(touching[1:]) or re.fullmatch(r"0\d\d", item.value)):
-                values[-1] += "," + item.value
+        values = [self.convert(item, trail) for item in node.value]
+        runs = [values[:1]]  # of values with nothing but commas between them
+        for value, pair in zip(values[1:], pairwise(node.value), strict=True):
+            if _touching(*pair):
+                runs[-1].append(value)
             else:
-                values.append(self.convert(item, trail))
+                runs.append([value])
+        joined = [",".join(run) for run in runs if len(run) > 1]
+        if not joined or (len(runs) == 1 and not re.search(r",0\d\d\b|^\d\d?,\d{3}$", joined[0])):
+            return values
+        thousands = all(re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+", text) for text in joined)
+        throughout = len(joined) == len(runs) > 1
+        if thousands and (throughout or any(",0" in text for text in joined)):
+            return [",".join(run) if len(run) > 1 else run[0] for run in runs]
+        if throughout and all(re.fullmatch(r"0,\d+", text) for text in joined):
+            return joined
+        self.problems.append(
+            f"{self.path}, line {node.start_mark.line + 1}: {trail[:-1]}: got {joined[0]!r} in a "
+            "list, which is ambiguous; expected a space after each comma, and no comma in a number"
+        )
         return values
 
 

@@ -16,6 +16,7 @@ from vivax_mda.study.sites import Site
 from vivax_mda.study.timing import SEARCHES, Timing
 
 _USUAL_ROUNDS = 4
+_CLOCK_KEYS = {"burn_in_years", "follow_up_days"}
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,10 @@ class Grid:
     schedules: list[dict[str, Any]]  # each a timing, and the axis values that it is for
 
     def points(self, problems: list[str]) -> list[Point]:
+        if not self.options.reoptimise and (clash := self.axes.keys() & _CLOCK_KEYS):
+            problems.append(f"{self.place}: got {min(clash)} varied, which needs reoptimise: true")
+        if self.schedules and "timing" in self.axes:
+            problems.append(f"{self.place}: got both schedules and a varied timing, expected one")
         points: list[Point] = []
         faults: dict[str, str] = {}  # each is told once, with the first point that has it
         for values in product(*self.axes.values()):
@@ -54,19 +59,24 @@ class Grid:
         site = self.sites[chosen["site"]].keys if "site" in chosen else {}
         fixed = layered(self.base, site, self.own)
         varied = {name: value for name, value in chosen.items() if name in DEFAULTS}
-        scenario = timed_for = self._scenario(layered(fixed, varied), rounds)
-        least, engine = options["least_interval"], ""
-        if scenario is not None:
-            if not self.options.reoptimise:
-                timed_for = self._scenario(fixed, rounds) or scenario
-            engine = choose_engine(scenario, rounds, options["engine"])
-            clock.coverages(scenario, rounds)
-            if timing.kind == "every":
-                start = clock.burn_in_end(scenario)
-                timing = Timing("days", tuple(start + n * timing.numbers[0] for n in range(rounds)))
-            timing = Timing(timing.kind if rounds else "days", timing.numbers[:rounds])
-            _check_timing(scenario, timing, rounds, least)
-        return Point(label, scenario, timed_for, rounds, timing, least, engine)
+        scenario, least = self._scenario(layered(fixed, varied), rounds), options["least_interval"]
+        if scenario is None:
+            return Point(label, None, None, rounds, timing, least, "", "")
+        timed_for = (
+            scenario if self.options.reoptimise else self._scenario(fixed, rounds) or scenario
+        )
+        # No rounds is the yardstick for the others, so it gets the same engine.
+        dosing = rounds or ("rounds" in self.axes and options["engine"] is None)
+        engine = search_engine = choose_engine(scenario, int(dosing), options["engine"])
+        clock.coverages(scenario, rounds)
+        if timing.kind == "elimination":
+            search_engine = choose_engine(timed_for, rounds, options["engine"])
+        if timing.kind == "every":
+            start = clock.burn_in_end(scenario)
+            timing = Timing("days", tuple(start + n * timing.numbers[0] for n in range(rounds)))
+        timing = Timing(timing.kind if rounds else "days", timing.numbers[:rounds])
+        _check_timing(timed_for, timing, rounds, least)
+        return Point(label, scenario, timed_for, rounds, timing, least, engine, search_engine)
 
     def _timing(self, chosen: dict[str, Any]) -> Timing:
         for entry in self.schedules:

@@ -8,7 +8,8 @@ from typing import Any
 from vivax_mda import limits
 from vivax_mda.errors import InputError, closest, unknown_key
 from vivax_mda.model.scenario import ALTERNATIVES, DEFAULTS, PAPER_M0, layered
-from vivax_mda.quantities import is_list, shown
+from vivax_mda.phrases import first_few
+from vivax_mda.quantities import is_list, listed, shown
 from vivax_mda.study.definition import Experiment, Study, axis_label, file_name, grid_size
 from vivax_mda.study.document import Section, as_section, read_document
 from vivax_mda.study.grid import Grid, check_size
@@ -60,13 +61,13 @@ class _Reader:
         base = self._scenario(document, "")
         sites = self._sites(document, path.parent / header.sites) if header.sites else []
         name = header.name or path.stem
-        listed = self._section(document, "experiments", "")
-        if not listed and not document.get("experiments"):
+        titled = self._section(document, "experiments", "")
+        if not titled and not document.get("experiments"):
             self._fault(document, "", "experiments", "got none, expected at least one")
         experiments: dict[str, Experiment] = {}
         room = limits.GRID_POINTS
-        for title in listed:
-            grid = self._grid(listed, title, top, base, sites)
+        for title in titled:
+            grid = self._grid(titled, title, top, base, sites)
             room -= grid_size(grid.axes)
             if room < 0:
                 raise InputError(
@@ -134,32 +135,37 @@ class _Reader:
 
     def _grid(
         self,
-        listed: Section,
+        titled: Section,
         title: str,
         defaults: dict[str, Any],
         base: dict[str, Any],
         sites: list[Site],
     ) -> Grid:
-        section, trail = self._section(listed, title, "experiments."), f"experiments.{title}."
-        place = f"{listed.place(title)}: experiments.{title}"
+        section, trail = self._section(titled, title, "experiments."), f"experiments.{title}."
+        place = f"{titled.place(title)}: experiments.{title}"
         if not title:
             self.problems.append(f"{place}: got no name, expected one")
         given = self._keys(section, trail, _OPTIONS, ("scenario", "vary", "schedules"))
         options = Options(**(defaults | given))
         axes: dict[str, list[Any]] = {"site": [site.name for site in sites]} if sites else {}
         axes |= self._axes(section, trail)
-        if options.target is not None and "rounds" not in axes:
-            most = options.timing.rounds or options.max_rounds
-            axes["rounds"] = list(range((most if options.rounds is None else options.rounds) + 1))
         own = self._scenario(section, trail)
+        if options.target is not None and "rounds" not in axes:
+            axes["rounds"] = list(range(_most_rounds(options, (base | own).get("coverage")) + 1))
         if overridden := sorted({name for site in sites for name in site.keys} & {*own, *axes}):
             self.notices.append(f"{place} overrides the sites' own {', '.join(overridden)}")
         for names in (("prevalence", "m0"), ("humans",)):
             lacking = [s.name for s in sites if not {*names} & {*s.keys, *base, *own, *axes}]
             if lacking:
                 self.notices.append(
-                    f"{place}: no {names[0]} for {shown(lacking)}, so the paper's is used"
+                    f"{place}: no {names[0]} for {first_few(lacking)}, so the paper's is used"
                 )
+        keys = layered(base, *(site.keys for site in sites), own, axes)
+        if keys.get("monthly_abundance") and "regulated" not in listed(keys.get("mosquitoes")):
+            self.notices.append(
+                f"{place}: unregulated mosquitoes can die out by chance in a dry season; "
+                "with monthly_abundance, consider mosquitoes: regulated"
+            )
         by_name = {site.name: site for site in sites}
         return Grid(place, options, base, by_name, own, axes, self._schedules(section, trail))
 
@@ -187,6 +193,12 @@ class _Reader:
         return []
 
 
+def _most_rounds(options: Options, coverage: Any) -> int:
+    if options.rounds is not None:
+        return options.rounds
+    return options.timing.rounds or (len(coverage) if is_list(coverage) else options.max_rounds)
+
+
 def _axis(name: str, value: Any) -> list[Any]:
     values = list(value) if is_list(value) else [] if value is None else [value]
     if name == "monthly_abundance" and len(values) == 12 and not any(map(is_list, values)):
@@ -196,6 +208,8 @@ def _axis(name: str, value: Any) -> list[Any]:
     axis, faults = [], []
     for each in values:
         try:
+            if each is None and name in VARIED_OPTIONS:
+                raise ValueError("got nothing in the list, expected a value")
             axis.append(_AXES[name](each))
         except ValueError as error:
             faults.append(str(error))
@@ -211,7 +225,7 @@ def _misplaced(name: str, known: list[str]) -> str:
     if name in {"people", "population"}:
         return "unknown key; did you mean 'humans'?"
     if name in _SCENARIO and name not in known:
-        return "a scenario key; move it under 'scenario:'"
+        return "a scenario key; move it under 'scenario:', or under 'vary:' with a list"
     if name in _OPTIONS or name in _HEADER:
         return "cannot stand here; move it to the top of the study"
     if closest(name, known) is None and (match := closest(name, _SCENARIO)):

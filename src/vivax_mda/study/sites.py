@@ -14,7 +14,7 @@ from vivax_mda.study.sheets import Formula, Sheet, readings
 # A key's own name wins over another word for it, and an earlier word over a later one.
 _OTHER_WORDS = {
     **dict.fromkeys(("name", "site_name", "district", "village", "place", "location"), "site"),
-    **dict.fromkeys(("people", "population"), "humans"),
+    **dict.fromkeys(("people", "population", "pop"), "humans"),
 }
 _COLUMNS = {name: name for name in ("site", *DEFAULTS)} | _OTHER_WORDS
 _PERCENT = re.compile(r"\s*[(\[]?\s*(in\s+)?(%|percent)\s*[)\]]?$", re.IGNORECASE)

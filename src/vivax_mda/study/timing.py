@@ -7,7 +7,7 @@ from typing import Any
 
 from vivax_mda.errors import closest
 from vivax_mda.model.clock import read_days
-from vivax_mda.quantities import Number, is_list, refusal
+from vivax_mda.quantities import SEVERAL_VALUES, Number, is_list, refusal
 
 SEARCHES = ("optimal", "elimination")
 
@@ -34,6 +34,8 @@ class TimingReader:
     def __call__(self, value: Any) -> Timing:
         if isinstance(value, Timing):
             return value
+        if is_list(value) and any(str(each)[:1].isalpha() for each in value):
+            raise refusal(value, str(self), SEVERAL_VALUES)
         if is_list(value) or (isinstance(value, int | float) and not isinstance(value, bool)):
             return Timing("days", tuple(sorted(read_days(value))))
         if isinstance(value, Mapping) and len(value) == 1:

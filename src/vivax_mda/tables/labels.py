@@ -23,9 +23,9 @@ def key_label(key: str) -> str:
 
 def value_label(key: str, value: Any) -> str:
     if isinstance(value, list | tuple):
-        return ", ".join(value_label(key, each) for each in value)
-    if isinstance(value, str):
-        return value
+        return " then ".join(value_label(key, each) for each in value)
+    if isinstance(value, str):  # lists of coverages make their whole axis text
+        return value_label(key, [*map(float, value.split())]) if key == "coverage" else value
     if key in SHARES:
         return f"{100 * value:.6g}%"
     return f"{value:,}" if isinstance(value, int) else f"{value:.4g}"

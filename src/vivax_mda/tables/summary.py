@@ -11,7 +11,8 @@ from vivax_mda.engines.course import course_of
 from vivax_mda.model import clock
 from vivax_mda.model.scenario import Scenario
 from vivax_mda.pipeline import archive
-from vivax_mda.pipeline.tasks import Task, round_days
+from vivax_mda.pipeline.round_days import round_days
+from vivax_mda.pipeline.tasks import Task, untreated_record_every
 from vivax_mda.tables.merging import Merged, eliminated_in_both
 
 Values = dict[str, Any]
@@ -47,7 +48,9 @@ class Summariser:
             "round_day": days,
             "interval": np.diff([origin, *days]),
         }
-        notes = [] if calibration["endemic"] else [phrases.NOT_ENDEMIC]
+        began = course_of(scenario, days).count_from // self.order["record_every"]
+        faded = values["p_elimination_over_time"][began]
+        notes = phrases.run_notes(scenario, days, calibration["endemic"], faded)
         if point["timing"].keys() == {"task"}:
             search = self.result(point["timing"]["task"])
             values["starts_at_best"] = search["starts_at_best"]
@@ -58,8 +61,6 @@ class Summariser:
                 values |= dict(zip(("gain", "gain_lower", "gain_upper"), gain, strict=True))
                 notes.append(phrases.gain(*gain))
             notes += phrases.search_notes(scenario, days[0] - origin)
-        if scenario.importation:
-            notes.append(phrases.IMPORTATION)
         return values | {"note": " ".join(notes)}
 
     def _averted(self, point: Task, scenario: Scenario, days: list[float]) -> float:
@@ -67,8 +68,10 @@ class Summariser:
         if not course.rounds and not scenario.vector_control:
             return 0.0
         so_far = self.cases[point["untreated"]].curves["infections"]
-        recorded = np.arange(len(so_far)) * self.order["record_every"]
-        before, after = np.interp([course.count_from, course.end_day], recorded, so_far)
+        every = untreated_record_every(self.order["record_every"])
+        before, after = (
+            _between(so_far, day / every) for day in (course.count_from, course.end_day)
+        )
         fewer = after - before - self.cases[point["case"]].totals["infections"]
         return float(fewer / self.order["replicates"])
 
@@ -81,6 +84,14 @@ class Summariser:
             self.cases[key].totals["eliminated"] for key in (point["case"], usual["case"])
         )
         return paired_difference(ours - both, theirs - both, self.order["replicates"])
+
+
+def _between(records: Any, place: float) -> float:
+    """The cubic through the four records nearest a fractional index."""
+    if place > len(records):
+        raise IndexError("the untreated run ends before the campaign does")
+    near = np.arange(4) + min(max(int(place) - 1, 0), len(records) - 4)
+    return float(np.polyfit(near - place, records[near], 3)[-1])
 
 
 def _outcomes(scenario: Scenario, case: Merged) -> Values:

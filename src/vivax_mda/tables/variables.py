@@ -46,9 +46,7 @@ VARIABLES = {
     "equilibrium_prevalence": Variable("yearly mean prevalence before the campaign"),
     "peak_day": Variable("day of the year on which equilibrium prevalence peaks", "d"),
     "end_day": Variable("day of the verdict", "d"),
-    "burden": Variable(
-        "Z, infected people and mosquitoes times days, by the deterministic model", "d"
-    ),
+    "burden": Variable("Z by the deterministic model, in which everybody gets both drugs", "d"),
     "starts_at_best": Variable("starts of the search that ended within 0.1% of the least burden"),
     "engine_used": Variable("stochastic engine", None),
     "mosquito_model": Variable("regulated or unregulated", None),

@@ -61,6 +61,8 @@ load = loader(WIDTH)
 BATCH = 64 * WIDTH  # events whose random words are made together
 _CACHED = 250_000  # a pool larger than this does not stay in the CPU's own cache
 _LOOK_AHEAD = 48
+# A step's Poisson counts are drawn together, each in a lane.
+_CLEARING, _RELAPSING, _PASSING, _DYING, _LOCAL_BITES, _IMPORTED_BITES = range(6)
 STREAM_WORDS = 4 * WIDTH
 
 
@@ -116,10 +118,12 @@ def advance(
         stream = _step_mosquitoes(tally, rates, stretch, index, zeros, stream)
         means = _dart_means(zeros, whole, tally[BROODS], tally[HYPNOZOITES])
         bits, stream = next_bits(stream)
-        drawn = poisson(with_lane(with_lane(means, 4, local_mean), 5, imported_mean), bits)
+        means = with_lane(means, _LOCAL_BITES, local_mean)
+        drawn = poisson(with_lane(means, _IMPORTED_BITES, imported_mean), bits)
         stream = _age(people, int64(0), int64(0), drawn, now, words, stream)
 
-        local_bites, imported_bites = int64(lane(drawn, 4)), int64(lane(drawn, 5))
+        local_bites = int64(lane(drawn, _LOCAL_BITES))
+        imported_bites = int64(lane(drawn, _IMPORTED_BITES))
         if now >= stretch.local_from:
             tally[LATE_LOCAL_BITES] += local_bites
         if local_bites + imported_bites > 0:
@@ -175,10 +179,10 @@ def _step_mosquitoes(
 
 @inline
 def _dart_means(zeros: Lanes, span: Span, broods: int, hypnozoites: int) -> Lanes:
-    means = with_lane(zeros, 0, broods * span.clearing)
-    means = with_lane(means, 1, hypnozoites * span.relapsing)
-    means = with_lane(means, 2, hypnozoites * span.passing)
-    return with_lane(means, 3, hypnozoites * span.dying)
+    means = with_lane(zeros, _CLEARING, broods * span.clearing)
+    means = with_lane(means, _RELAPSING, hypnozoites * span.relapsing)
+    means = with_lane(means, _PASSING, hypnozoites * span.passing)
+    return with_lane(means, _DYING, hypnozoites * span.dying)
 
 
 @inline
@@ -234,7 +238,7 @@ def _age(
     infected, any_protected = tally[PEOPLE_INFECTED], now < tally[PROTECTION_ENDS]
 
     pool = people.broods[first_brood : tally[BROODS]]
-    left, stream = _throw(pool, len(pool), int64(lane(darts, 0)), words, stream)
+    left, stream = _throw(pool, len(pool), int64(lane(darts, _CLEARING)), words, stream)
     for place in range(left, len(pool)):
         owner = _owner(pool, place, loads)
         loads[owner] -= uint32(BROOD)
@@ -242,9 +246,9 @@ def _age(
     broods = uint64(first_brood + left)
 
     pool = people.hypnozoites[first_hypnozoite : tally[HYPNOZOITES]]
-    not_relapsing, stream = _throw(pool, len(pool), int64(lane(darts, 1)), words, stream)
-    not_activated, stream = _throw(pool, not_relapsing, int64(lane(darts, 2)), words, stream)
-    dormant, stream = _throw(pool, not_activated, int64(lane(darts, 3)), words, stream)
+    not_relapsing, stream = _throw(pool, len(pool), int64(lane(darts, _RELAPSING)), words, stream)
+    not_activated, stream = _throw(pool, not_relapsing, int64(lane(darts, _PASSING)), words, stream)
+    dormant, stream = _throw(pool, not_activated, int64(lane(darts, _DYING)), words, stream)
     if first_brood + left + len(pool) - not_relapsing >= len(people.broods):
         raise OverflowError("more relapses in one step than there is room for")
     for place in range(dormant, not_relapsing):

@@ -82,6 +82,7 @@ class MeanField(Ensemble):
         while self.day < until and len(self._live):
             stop = min(until, self.day + _STRETCH_STEPS // self.steps_per_day)
             stretch = self.stretch(course, stop, records)
+            self.history = bites.with_room(self.history, _STRETCH_STEPS)
             script = write_script(self.history, rates, stretch)
             if (missing := script.cohorts[-1] - len(self.state.weights)) > 0:
                 grown = np.pad(self.state.weights, ((0, missing), (0, 0)))

@@ -128,6 +128,7 @@ def _advance_lanes(
             blood_stage, flow.i_to_l * step, flow.i_to_s * step, stream
         )
 
+        # Who caused an infection changes nothing, so only the chance that none was local is kept.
         if now >= stretch.local_from:
             local = local_force(rates, infectious)
             log_no_local -= local * step * to_float(blood_stage)  # superinfections
@@ -136,11 +137,12 @@ def _advance_lanes(
         blood_stage += s_to_i + l_to_i - i_to_l - i_to_s
         liver_stage += i_to_l - l_to_i - l_to_s
 
+        # Expected new broods, which include those in people who are infected already.
         bites = fma(force, humans * step, bites)
-        relapses = fma(
-            where(carriers > 0, hypnozoites, 0.0), rates.activation * humans * step, relapses
-        )
+        dormant_now = where(carriers > 0, hypnozoites, 0.0)
+        relapses = fma(dormant_now, rates.activation * humans * step, relapses)
         hypnozoites = fma(force, rates.per_bite * fresh * step, max(hypnozoites * dormant, 1e-25))
+
         store(weights, cohorts * LANES, force * step)
         cohorts += 1
         while script.merges[merge, 0] == index:
@@ -149,18 +151,17 @@ def _advance_lanes(
 
         row = stretch.record_rows[index]
         if row >= 0:
-            columns, carrying = (
-                recorder.columns[column:],
-                mosquitoes.exposed + mosquitoes.infectious,
-            )
+            columns = recorder.columns[column:]
+            carrying = mosquitoes.exposed + mosquitoes.infectious
             _record(recorder.counts[row, BLOOD_STAGE], columns, blood_stage)
             _record(recorder.counts[row, LIVER_STAGE], columns, liver_stage)
             _record(recorder.counts[row, INFECTED_MOSQUITOES], columns, carrying)
             _record(recorder.infections[row, BITES], columns, bites)
             _record(recorder.infections[row, RELAPSES], columns, relapses)
 
+    susceptible, exposed, biting = mosquitoes
     for row, lanes in enumerate(
-        (blood_stage, liver_stage, mosquitoes[0], mosquitoes[1], mosquitoes[2], clear_since)
+        (blood_stage, liver_stage, susceptible, exposed, biting, clear_since)
     ):
         store(counts[row], column, lanes)
     for row, lanes_of_floats in enumerate((hypnozoites, bites, relapses, log_no_local)):
