@@ -1,7 +1,6 @@
 """Small multiples: a panel for each combination of the keys that a plot has no room for."""
 
 import math
-import textwrap
 from collections.abc import Sequence
 from itertools import islice, product
 
@@ -45,7 +44,8 @@ def facets(
         first = number // columns * columns * rows_each + number % columns
         own = axes[first : first + rows_each * columns : columns]
         chosen = dict(zip(dims, place, strict=True))
-        own[0].set_title(textwrap.fill(shortened(point_label(chosen), 100), 30))
+        lines = [shortened(point_label({dim: value})) for dim, value in chosen.items()]
+        own[0].set_title("\n".join(lines))
         result.append((own, table.sel(chosen)))
     for spare in set(axes) - {each for own, _ in result for each in own}:
         spare.remove()
