@@ -28,11 +28,11 @@ def vivax_mda(folder, *arguments, status=0, **options):
     return call([*COMMAND, *arguments], folder, status, **options)
 
 
-def start(command, folder):
+def start(command, folder, **options):
     """Start a command in a process group of its own, logging to a file."""
     with (folder / "started.log").open("a") as log:
         return subprocess.Popen(
-            list(map(str, command)), cwd=folder, stdout=log, stderr=log, process_group=0
+            list(map(str, command)), cwd=folder, stdout=log, stderr=log, process_group=0, **options
         )
 
 
