@@ -23,7 +23,8 @@ from measuring import hardware, jobs, on_cores, print_table, seconds, vivax_mda
 import vivax_mda as vm
 from vivax_mda.engines.mean_field.tau_leap import LANES
 
-SCENARIO, DAYS, TURNS = vm.Scenario(prevalence=0.7), 4200, 9
+SCENARIO, DAYS = vm.Scenario(prevalence=0.7), 4200
+TURNS, PAPER_TURNS = 15, 3
 ESTIMATE = ("estimate", "--prevalence", "30%", "--humans", "5000", "--rounds", "3")
 AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma,+bmi,+bmi2"}
 
@@ -69,16 +70,21 @@ def compiled_afresh(folder, name, target):
         )
 
 
+def cold_paper(folder):
+    folder.mkdir()
+    cache = str(folder / "cache")
+    with on_cores(2):
+        took = seconds(
+            lambda: vivax_mda(folder, "run", "--paper", "--cores", "2", NUMBA_CACHE_DIR=cache)
+        )
+    return took, jobs(folder / "results/paper")
+
+
 def main(folder):
     time = best_times(folder)
-    with on_cores(2):
-        paper = seconds(
-            lambda: vivax_mda(
-                folder, "run", "--paper", "--cores", "2", NUMBA_CACHE_DIR=str(folder / "cold")
-            )
-        )
+    paper, paper_jobs = min(cold_paper(folder / f"paper-{turn}") for turn in range(PAPER_TURNS))
     native, avx2 = compiled_afresh(folder, "native", {}), compiled_afresh(folder, "avx2", AVX2)
-    plain, fast, paper_jobs = time["baseline"], time["mean_field"], jobs(folder / "results/paper")
+    plain, fast = time["baseline"], time["mean_field"]
 
     print(hardware(), end="\n\n")
     replicates = [name for name in time if name not in {"optimisation", "estimate"}]
