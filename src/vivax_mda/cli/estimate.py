@@ -6,9 +6,9 @@ from typing import Any
 from vivax_mda import __version__, phrases
 from vivax_mda.arguments import SEED, argument
 from vivax_mda.calibration.equilibrium import calibrate
-from vivax_mda.cli.progress import progress
+from vivax_mda.cli.progress import Report, progress
 from vivax_mda.confidence import wilson
-from vivax_mda.engines.course import course_of
+from vivax_mda.engines.course import Course, course_of
 from vivax_mda.engines.runner import Outcome, available_threads, run_courses
 from vivax_mda.errors import InputError
 from vivax_mda.model import clock
@@ -61,44 +61,55 @@ def _point(
     return points[0], settings
 
 
+def _schedule(
+    point: Point, scenario: Scenario, replicates: int, seed: int
+) -> tuple[tuple[float, ...], dict[str, Any]]:
+    """The round days, and what the search for them adds to the result."""
+    kind, numbers, least = point.timing.kind, point.timing.numbers, point.least_interval
+    if kind == "days":
+        return numbers, {"notes": []}
+    if kind == "intervals":
+        peak_day = calibrate(scenario).peak_day
+        return clock.days_from_intervals(scenario, peak_day, numbers), {"notes": []}
+    if kind == "optimal":
+        optimum = optimise(scenario, point.rounds, least_interval=least)
+        return optimum.round_days, {"notes": phrases.search_notes(scenario, optimum.intervals[0])}
+    best = maximise_elimination(
+        scenario,
+        point.rounds,
+        replicates=replicates,
+        seed=seed,
+        engine=point.engine,
+        least_interval=least,
+    )
+    gain = (best.gain, *best.gain_interval)
+    result = dict(zip(("gain", "gain_lower", "gain_upper"), gain, strict=True))
+    return best.round_days, {**result, "notes": [phrases.gain(*gain)]}
+
+
+def _counts(course: Course, engine: str, replicates: int, seed: int, report: Report) -> list[int]:
+    """Replicates that eliminate, have no late local infection, and fade before the campaign."""
+    done: list[int] = []
+
+    def keep(_: int, outcome: Outcome) -> list[int]:
+        done.append(len(outcome.eliminated()))
+        report(sum(done), replicates)
+        faded = outcome.fates.elimination_day < course.count_from
+        flags = outcome.eliminated(), outcome.fates.no_local_infection, faded
+        return [int(each.sum()) for each in flags]
+
+    threads = available_threads()
+    (blocks,) = run_courses([course], engine, seed, range(replicates), keep, threads=threads)
+    return [sum(counts) for counts in zip(*blocks, strict=True)]
+
+
 def _estimate(point: Point, scenario: Scenario, replicates: int, seed: int) -> dict[str, Any]:
-    calibration = calibrate(scenario)
-    result: dict[str, Any] = {}
-    notes = []
-    days: tuple[float, ...] = point.timing.numbers
     with progress("Replicates") as report:
-        if point.timing.kind == "intervals":
-            days = clock.days_from_intervals(scenario, calibration.peak_day, days)
-        elif point.timing.kind == "optimal":
-            optimum = optimise(scenario, point.rounds, least_interval=point.least_interval)
-            days = optimum.round_days
-            notes += phrases.search_notes(scenario, optimum.intervals[0])
-        elif point.timing.kind == "elimination":
-            best = maximise_elimination(
-                scenario,
-                point.rounds,
-                replicates=replicates,
-                seed=seed,
-                engine=point.engine,
-                least_interval=point.least_interval,
-            )
-            days, gain = best.round_days, (best.gain, *best.gain_interval)
-            result |= zip(("gain", "gain_lower", "gain_upper"), gain, strict=True)
-            notes.append(phrases.gain(*gain))
-        done: list[int] = []
-
-        def keep(_: int, outcome: Outcome) -> list[int]:
-            done.append(len(outcome.eliminated()))
-            report(sum(done), replicates)
-            faded = outcome.fates.elimination_day < outcome.course.count_from
-            flags = outcome.eliminated(), outcome.fates.no_local_infection, faded
-            return [int(each.sum()) for each in flags]
-
+        calibration = calibrate(scenario)
+        days, result = _schedule(point, scenario, replicates, seed)
         course = course_of(scenario, days)
-        (blocks,) = run_courses(
-            [course], point.engine, seed, range(replicates), keep, None, available_threads()
-        )
-    eliminated, no_local, faded = map(sum, zip(*blocks, strict=True))
+        eliminated, no_local, faded = _counts(course, point.engine, replicates, seed, report)
+    notes = result.pop("notes")
     for name, count in [("p_elimination", eliminated), ("p_no_local_infection", no_local)]:
         lower, upper = map(float, wilson(count, replicates))
         result |= {name: count / replicates, f"{name}_lower": lower, f"{name}_upper": upper}
