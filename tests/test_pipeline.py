@@ -318,3 +318,10 @@ def test_ctrl_c_stops_a_run_quietly_and_leaves_it_unlocked(tmp_path):
     assert "Interrupted" in printed
     assert "Traceback" not in printed
     assert not list(tmp_path.glob(".snakemake/locks/*"))
+
+
+def test_a_flags_value_is_not_mistaken_for_a_target(copy):
+    assert "Open results/small/report.html" in vivax_mda(
+        copy, "run", "study.yaml", "--cores", "all"
+    )
+    assert would_run(copy, "--config", "seed=2", "tables") == {"shard", "aggregate", "tables"}

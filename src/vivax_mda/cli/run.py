@@ -22,10 +22,20 @@ _WANTS_SNAKEMAKES_OUTPUT = re.compile(
 def run_study(arguments: list[str], paper: bool) -> int:
     study, flags = _split(arguments, paper)
     folder = _results_folder(study, flags)
-    # Targets go first, or a flag that takes many values would swallow them.
-    targets = [word for word in flags if word in _TARGETS]
-    command = [sys.executable, "-P", "-m", "snakemake", *targets]
-    command += [_with_shipped_profile(flag) for flag in flags if flag not in _TARGETS]
+    # A target after KEY=VALUE goes first, or --config would swallow it.
+    after_setting = {
+        at for at, word in enumerate(flags[1:], 1) if word in _TARGETS and "=" in flags[at - 1]
+    }
+    command = [
+        sys.executable,
+        "-P",
+        "-m",
+        "snakemake",
+        *(flags[at] for at in sorted(after_setting)),
+    ]
+    command += [
+        _with_shipped_profile(flag) for at, flag in enumerate(flags) if at not in after_setting
+    ]
     command += ["--snakefile", str(bundled("Snakefile"))]
     if not any(map(_SETS_CORES.match, flags)) and "SNAKEMAKE_PROFILE" not in os.environ:
         command += ["--cores", "all"]
@@ -38,7 +48,8 @@ def run_study(arguments: list[str], paper: bool) -> int:
     status = Snakemake(command, environment).follow(verbatim)
     if status == 0 and not verbatim:
         report = folder / "report.html"
-        print(f"Done. Open {report}" if report.exists() and not targets else f"Done. See {folder}")
+        whole = report.exists() and not {"tables", "figures"} & {*flags}
+        print(f"Done. Open {report}" if whole else f"Done. See {folder}")
     return status
 
 
