@@ -16,6 +16,16 @@ def wilson(successes: Any, trials: Any) -> tuple[Any, Any]:
     return np.where(successes == 0, 0.0, lower), np.where(successes == trials, 1.0, upper)
 
 
+def interval_names(name: str) -> tuple[str, str, str]:
+    """What results call an estimate and the two ends of its interval."""
+    return name, f"{name}_lower", f"{name}_upper"
+
+
+def named_share(name: str, successes: Any, trials: int) -> dict[str, Any]:
+    values = (successes / trials, *wilson(successes, trials))
+    return dict(zip(interval_names(name), values, strict=True))
+
+
 def paired_difference(only_first: int, only_second: int, pairs: int) -> tuple[float, float, float]:
     """The difference of two shares in the same replicates, and its interval.
 

@@ -1,7 +1,9 @@
 """Words for results, shared by the tables, the report and the command line."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
+from vivax_mda.confidence import interval_names
 from vivax_mda.model.clock import (
     burn_in_end,
     describe_day,
@@ -49,6 +51,10 @@ def percent(share: float) -> str:
 
 def with_interval(share: float, lower: float, upper: float) -> str:
     return f"{percent(share)} (95% interval {percent(lower)} to {percent(upper)})"
+
+
+def chance(values: Mapping[str, Any], name: str) -> str:
+    return with_interval(*(values[each] for each in interval_names(name)))
 
 
 def in_season(day: float, peak_day: float) -> str:

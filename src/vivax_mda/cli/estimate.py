@@ -7,7 +7,7 @@ from vivax_mda import __version__, phrases
 from vivax_mda.arguments import SEED, argument
 from vivax_mda.calibration.equilibrium import calibrate
 from vivax_mda.cli.progress import Report, progress
-from vivax_mda.confidence import wilson
+from vivax_mda.confidence import interval_names, named_share
 from vivax_mda.engines.course import Course, course_of
 from vivax_mda.engines.runner import Outcome, available_threads, run_courses
 from vivax_mda.errors import InputError
@@ -83,7 +83,7 @@ def _schedule(
         least_interval=least,
     )
     gain = (best.gain, *best.gain_interval)
-    result = dict(zip(("gain", "gain_lower", "gain_upper"), gain, strict=True))
+    result = dict(zip(interval_names("gain"), gain, strict=True))
     return best.round_days, {**result, "notes": [phrases.gain(*gain)]}
 
 
@@ -111,8 +111,7 @@ def _estimate(point: Point, scenario: Scenario, replicates: int, seed: int) -> d
         eliminated, no_local, faded = _counts(course, point.engine, replicates, seed, report)
     notes = result.pop("notes")
     for name, count in [("p_elimination", eliminated), ("p_no_local_infection", no_local)]:
-        lower, upper = map(float, wilson(count, replicates))
-        result |= {name: count / replicates, f"{name}_lower": lower, f"{name}_upper": upper}
+        result |= {key: float(x) for key, x in named_share(name, count, replicates).items()}
     notes += phrases.run_notes(scenario, days, calibration.endemic, faded / replicates)
     notes += [phrases.DRIFT] * (scenario.mosquitoes == "unregulated")
     edges = [clock.burn_in_end(scenario) + calibration.peak_day, *days]
@@ -133,9 +132,6 @@ def _estimate(point: Point, scenario: Scenario, replicates: int, seed: int) -> d
 
 
 def _lines(scenario: Scenario, result: dict[str, Any]) -> list[str]:
-    def chance(name: str) -> str:
-        return phrases.with_interval(result[name], result[f"{name}_lower"], result[f"{name}_upper"])
-
     lines = [
         f"{scenario.humans:,} people, prevalence {phrases.percent(result['prevalence'])}, "
         f"{scenario.mosquitoes} mosquitoes ({result['m0']:.3g} per person)"
@@ -150,12 +146,12 @@ def _lines(scenario: Scenario, result: dict[str, Any]) -> list[str]:
         )
     lines.append(
         f"Probability of elimination by {clock.describe_day(scenario, result['end_day'])}: "
-        f"{chance('p_elimination')}"
+        f"{phrases.chance(result, 'p_elimination')}"
     )
     if scenario.importation:
         lines.append(
             f"Probability of no locally acquired infection in the last three years: "
-            f"{chance('p_no_local_infection')}"
+            f"{phrases.chance(result, 'p_no_local_infection')}"
         )
     return [
         *lines,

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from vivax_mda.confidence import interval_names
 from vivax_mda.figures.facets import add_legend, facets, series_of, shortened
 from vivax_mda.figures.style import (
     COLOURS,
@@ -25,10 +26,7 @@ _MOST_LABELS = 60
 
 
 def elimination_figure(table: xr.Dataset) -> Figure:
-    dims = sorted(
-        (dim for dim in grid_of(table) if table.sizes[dim] > 1), key=lambda d: -table.sizes[d]
-    )
-    table = table.squeeze([dim for dim in grid_of(table) if dim not in dims])
+    dims = sorted(grid_of(table), key=lambda dim: -table.sizes[dim])
     numeric = [dim for dim in dims if table[dim].dtype.kind in "if"]
     if not numeric:
         return _dots(table, dims)
@@ -81,9 +79,7 @@ def _dots(table: xr.Dataset, dims: list[str]) -> Figure:
     for (axes,), part in parts:
         lines = series_of(part, series)
         for number, line in enumerate(lines):
-            value, lower, upper = (
-                np.ravel(line[f"p_elimination{end}"]) for end in ("", "_lower", "_upper")
-            )
+            value, lower, upper = (np.ravel(line[name]) for name in interval_names("p_elimination"))
             rows = np.arange(count) + 0.6 * ((number + 0.5) / len(lines) - 0.5)
             axes.hlines(rows, lower, upper, color=COLOURS[number])
             axes.plot(value, rows, MARKERS[number], color=COLOURS[number])

@@ -15,6 +15,7 @@ def draw_experiment(netcdf: Path, folder: Path) -> None:
     table = open_table(netcdf)
     for dim in grid_of(table):  # sites with no malaria have nothing to draw
         table = table.isel({dim: table["replicates"].any([d for d in grid_of(table) if d != dim])})
+    table = table.squeeze([dim for dim in grid_of(table) if table.sizes[dim] == 1])
     for name, draw in [("elimination", elimination_figure), ("over_time", over_time_figure)]:
         save(draw(table) if table["replicates"].any() else _blank(), folder / name)
 

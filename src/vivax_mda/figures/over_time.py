@@ -13,8 +13,7 @@ YEARS = "Years since the start of the burn-in"
 
 
 def over_time_figure(table: xr.Dataset) -> Figure:
-    dims = [dim for dim in grid_of(table) if table.sizes[dim] > 1]
-    table = table.squeeze([dim for dim in grid_of(table) if dim not in dims])
+    dims = grid_of(table)
     series = "rounds" if "rounds" in dims else dims[-1] if dims else None
     if series:  # as many as there are colours, evenly spread
         table = table.isel({series: slice(None, None, -(-table.sizes[series] // len(COLOURS)))})

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.ticker import NullFormatter
 
+from vivax_mda.confidence import interval_names
 from vivax_mda.files import replacing
 
 # Okabe and Ito's palette, which readers with colour blindness can tell apart.
@@ -68,7 +69,7 @@ def probability_line(
 ) -> None:
     """A probability with its 95% interval as a band."""
     colour, order = COLOURS[series % len(COLOURS)], np.argsort(np.asarray(x))
-    value, lower, upper = (table[name + end].values[order] for end in ("", "_lower", "_upper"))
+    value, lower, upper = (table[each].values[order] for each in interval_names(name))
     x, marker = np.asarray(x)[order], MARKERS[series % len(MARKERS)] if points else None
     axes.fill_between(x, lower, upper, color=colour, alpha=0.2, linewidth=0)
     axes.plot(x, value, color=colour, marker=marker, label=label)

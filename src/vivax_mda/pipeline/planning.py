@@ -11,7 +11,7 @@ from vivax_mda.fingerprint import source_digest
 from vivax_mda.phrases import first_few
 from vivax_mda.pipeline.batches import Batches
 from vivax_mda.pipeline.jobs import Plan
-from vivax_mda.pipeline.tasks import Needs, Task
+from vivax_mda.pipeline.tasks import Needs, Task, cases_of
 from vivax_mda.study.definition import Experiment, Study, axis_label, file_name
 
 FIGURES = ("elimination", "over_time")
@@ -44,7 +44,7 @@ def _plan_table(plan: Plan, experiment: Experiment, points: list[Task], batches:
     pieces = {}
     for point in filter(None, points):
         usual = point.get("least_burden", {})
-        for key in filter(None, [point["case"], point.get("untreated"), usual.get("case")]):
+        for key in cases_of(point):
             pieces[key] = [
                 (p.file, p.first, p.stop) for p in batches.pieces[key, options.replicates]
             ]

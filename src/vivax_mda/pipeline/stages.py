@@ -17,7 +17,7 @@ from vivax_mda.pipeline.tasks import Task, parts_of
 from vivax_mda.schedule.least_burden import burden_of_days, optimise
 from vivax_mda.schedule.most_elimination import Search
 from vivax_mda.shards.bands import Bands
-from vivax_mda.shards.tally import Tally
+from vivax_mda.shards.tally import Tally, piece_name
 
 Results = Callable[[str], Any]
 
@@ -56,7 +56,7 @@ def run_replicates(task: Task, result_of: Results, writer: Writer) -> None:
 
     run_courses(courses, engine, seed, range(task["first"], task["stop"]), keep, every)
     for case, tally, burden in zip(cases, tallies, burdens, strict=True):
-        name = f"{case['key']}/{task['first']}-{task['stop']}"
+        name = piece_name(case["key"], task["first"], task["stop"])
         writer.put(name, {"totals": tally.totals.tolist(), "burden": burden})
         writer.put_array(f"{name}/curves", tally.curves)
         writer.put_array(f"{name}/eliminated", np.packbits(np.concatenate(tally.eliminated)))

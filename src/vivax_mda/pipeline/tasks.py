@@ -41,6 +41,12 @@ def untreated_record_every(record_every: int) -> int:
     return min(record_every, _UNTREATED_RECORD_EVERY)
 
 
+def cases_of(point: Task) -> list[str]:
+    """The keys of every case that a point's values come from."""
+    keys = (point["case"], point.get("untreated"), point.get("least_burden", {}).get("case"))
+    return [key for key in keys if key]
+
+
 def parts_of(task: Task) -> list[Task]:
     """What has a key: the cases of a shard's task, or any other task itself."""
     return task.get("cases", [task])

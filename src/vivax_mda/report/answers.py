@@ -52,17 +52,14 @@ def _answer(place: str, rows: list[Row], choices: list[str], target: float | Non
     return Answer(place, verdict, _details(best))
 
 
-def _chance(row: Row) -> str:
-    return phrases.with_interval(*(row[f"p_elimination{end}"] for end in ("", "_lower", "_upper")))
-
-
 def _best_campaign(best: Row, rows: list[Row], choices: list[str]) -> str:
+    chance = phrases.chance(best, "p_elimination")
     if len(rows) == 1:
-        return f"The probability of elimination is {_chance(best)}."
+        return f"The probability of elimination is {chance}."
     if best["eliminated"] == 0:
-        return f"No run of any campaign eliminated; the probability is {_chance(best)}."
+        return f"No run of any campaign eliminated; the probability is {chance}."
     campaign = point_label({dim: best[dim] for dim in choices})
-    verdict = f"The highest probability of elimination, {_chance(best)}, is with {campaign}."
+    verdict = f"The highest probability of elimination, {chance}, is with {campaign}."
     if rivals := sum(row["p_elimination_upper"] >= best["p_elimination"] for row in rows) - 1:
         verdict += f" {phrases.counted(rivals, 'other campaign')} may do as well, within the error."
     return verdict
@@ -77,9 +74,7 @@ def _details(row: Row) -> str:
             f"and averts {averted}."
         )
     if phrases.IMPORTATION in row["note"]:
-        chance = phrases.with_interval(
-            *(row[f"p_no_local_infection{end}"] for end in ("", "_lower", "_upper"))
-        )
+        chance = phrases.chance(row, "p_no_local_infection")
         details.append(
             f"The probability of no locally acquired infection in the last three years is {chance}."
         )

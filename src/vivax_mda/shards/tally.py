@@ -26,6 +26,11 @@ TOTALS = (
 CURVES = ("eliminated", "no_blood_stage", "blood_stage", "liver_stage", "infections")
 
 
+def piece_name(case: str, first: int, stop: int) -> str:
+    """Under this name a shard stores the tally of some replicates of a case."""
+    return f"{case}/{first}-{stop}"
+
+
 @dataclass
 class Tally:
     totals: Any = 0  # a sum for each of TOTALS

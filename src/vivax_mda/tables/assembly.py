@@ -11,6 +11,7 @@ import xarray as xr
 from vivax_mda import phrases
 from vivax_mda.model.scenario import DEFAULTS
 from vivax_mda.pipeline.archive import Order
+from vivax_mda.pipeline.tasks import cases_of
 from vivax_mda.provenance import result_attributes
 from vivax_mda.shards.bands import QUANTILES
 from vivax_mda.tables.merging import merge_cases
@@ -69,10 +70,8 @@ def _columns(order: Order) -> dict[str, Any]:
     numbered = enumerate(order["points"])
     while some := list(islice(numbered, _POINTS_AT_ONCE)):
         points = [point for _, point in some if point]
-        keys = [p.get(role) for p in points for role in ("case", "untreated")]
-        keys += [p.get("least_burden", {}).get("case") for p in points]
         humans = {p["case"]: p["scenario"].get("humans", DEFAULTS["humans"]) for p in points}
-        pieces = {key: order["pieces"][key] for key in keys if key}
+        pieces = {key: order["pieces"][key] for point in points for key in cases_of(point)}
         cases = merge_cases(pieces, order["replicates"], humans if order["bands"] else {})
         for row, point in some:
             for name, value in Summariser(order, cases).values(point).items():

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from vivax_mda.pipeline import archive
 from vivax_mda.shards.bands import Bands
-from vivax_mda.shards.tally import CURVES, TOTALS, Tally
+from vivax_mda.shards.tally import CURVES, TOTALS, Tally, piece_name
 
 Pieces = Sequence[tuple[str, int, int]]  # file, first replicate, stop
 
@@ -41,7 +41,7 @@ def merge_cases(
 def _merge(key: str, tiles: Pieces, band_humans: int | None) -> Merged:
     tally = Tally(bands=Bands(band_humans) if band_humans else None)
     for file, first, stop in tiles:
-        name = f"{key}/{first}-{stop}"
+        name = piece_name(key, first, stop)
         summary = archive.get(file, name)
         tally.add(np.array(summary["totals"]), archive.get_array(file, f"{name}/curves"))
         if tally.bands is not None:
@@ -57,7 +57,7 @@ def _merge(key: str, tiles: Pieces, band_humans: int | None) -> Merged:
 def eliminated_in_both(pieces: dict[str, Pieces], one: str, other: str) -> int:
     def flags(key: str, tile: tuple[str, int, int], start: int, end: int) -> Any:
         file, first, stop = tile
-        packed = archive.get_array(file, f"{key}/{first}-{stop}/eliminated")
+        packed = archive.get_array(file, f"{piece_name(key, first, stop)}/eliminated")
         return np.unpackbits(packed)[start - first : end - first]
 
     both: Any = 0

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from vivax_mda import phrases
-from vivax_mda.confidence import paired_difference, wilson
-from vivax_mda.engines.course import course_of
+from vivax_mda.confidence import interval_names, named_share, paired_difference
+from vivax_mda.engines.course import Course, course_of
 from vivax_mda.model import clock
 from vivax_mda.model.scenario import Scenario
 from vivax_mda.pipeline import archive
@@ -32,15 +32,16 @@ class Summariser:
         scenario, case = Scenario(**point["scenario"]), self.cases[point["case"]]
         calibration = self.result(point["calibration"])
         days = round_days(scenario, point["timing"], self.result)
+        course = course_of(scenario, days)
         origin = clock.burn_in_end(scenario) + calibration["peak_day"]
         values = {
             **_outcomes(scenario, case),
-            "infections_averted": self._averted(point, scenario, days),
+            "infections_averted": self._averted(point, course),
             "population": scenario.humans,
             "equilibrium_m0": calibration["m0"],
             "equilibrium_prevalence": calibration["prevalence"],
             "peak_day": calibration["peak_day"],
-            "end_day": clock.verdict_day(scenario, days),
+            "end_day": course.end_day,
             "burden": case.burden,
             "engine_used": point["engine"],
             "mosquito_model": scenario.mosquitoes,
@@ -48,7 +49,7 @@ class Summariser:
             "round_day": days,
             "interval": np.diff([origin, *days]),
         }
-        began = course_of(scenario, days).count_from // self.order["record_every"]
+        began = course.count_from // self.order["record_every"]
         faded = values["p_elimination_over_time"][began]
         notes = phrases.run_notes(scenario, days, calibration["endemic"], faded)
         if point["timing"].keys() == {"task"}:
@@ -58,14 +59,13 @@ class Summariser:
             values["start_interval"] = search["start_intervals"]
             if "least_burden" in point:
                 gain = self._gain(point, scenario, days)
-                values |= dict(zip(("gain", "gain_lower", "gain_upper"), gain, strict=True))
+                values |= dict(zip(interval_names("gain"), gain, strict=True))
                 notes.append(phrases.gain(*gain))
             notes += phrases.search_notes(scenario, days[0] - origin)
         return values | {"note": " ".join(notes)}
 
-    def _averted(self, point: Task, scenario: Scenario, days: list[float]) -> float:
-        course = course_of(scenario, days)
-        if not course.rounds and not scenario.vector_control:
+    def _averted(self, point: Task, course: Course) -> float:
+        if not course.rounds and not course.scenario.vector_control:
             return 0.0
         so_far = self.cases[point["untreated"]].curves["infections"]
         every = untreated_record_every(self.order["record_every"])
@@ -120,8 +120,7 @@ def _outcomes(scenario: Scenario, case: Merged) -> Values:
         "p_no_blood_stage_over_time": curves["no_blood_stage"],
     }
     for name, count in successes.items():
-        values[name] = count / replicates
-        values[f"{name}_lower"], values[f"{name}_upper"] = wilson(count, replicates)
+        values |= named_share(name, count, replicates)
     if case.quantiles is not None:
         values["blood_stage_quantile"], values["liver_stage_quantile"] = case.quantiles.swapaxes(
             0, 1
