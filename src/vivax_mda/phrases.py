@@ -1,5 +1,6 @@
 """Words for results, shared by the tables, the report and the command line."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -13,6 +14,8 @@ from vivax_mda.model.clock import (
 )
 from vivax_mda.model.scenario import YEAR, Scenario, unseen_by_deterministic_model
 
+NOTABLE_FADING = 0.05  # of runs
+MOST_FADING = 0.5  # past this, the runs that are left do not stand for the place
 NO_ROUNDS = "no rounds"
 NO_MALARIA = "No malaria here: there is nothing to eliminate."
 NOT_ENDEMIC = (
@@ -29,6 +32,10 @@ DELAYED = (
     "started as late as it may; compare with a fixed timing."
 )
 IMPORTATION = "With importation, elimination does not last; it means no infection on the last day."
+
+
+def no_data(lacking: str) -> str:
+    return f"No data: the table does not give this site's {lacking}, so it was not simulated."
 
 
 def counted(number: float, noun: str) -> str:
@@ -64,6 +71,8 @@ def in_season(day: float, peak_day: float) -> str:
 def schedule(scenario: Scenario, round_days: Sequence[float], peak_day: float) -> str:
     """Day numbers mean little alone, so the first is tied to the calendar or to the season."""
     days = [describe_day(scenario, day) for day in round_days]
+    if isinstance(scenario.coverage, tuple) and days:
+        days = [f"{day} at {100 * c:g}%" for day, c in zip(days, scenario.coverage, strict=True)]
     if days and peak_day and scenario.monthly_abundance is None:
         days[0] += f" ({in_season(round_days[0], peak_day)})"
     return ", ".join(days) or NO_ROUNDS
@@ -77,20 +86,34 @@ def search_notes(scenario: Scenario, first_interval: float) -> list[str]:
     return [unseen] * bool(keys) + [DELAYED] * (at_limit and scenario.vector_control > 0)
 
 
+def idle_vector_control(scenario: Scenario, end_day: float) -> str:
+    if scenario.vector_control and scenario.vector_control_days == 0:
+        return "Vector control lasts 0 days, so it has no effect."
+    if end_day <= (start := vector_control_start(scenario)) < math.inf:
+        return f"Vector control starts on day {start:g}, after the verdict, so it has no effect."
+    return ""
+
+
+def faded_out(share: float) -> str:
+    return (
+        f"In {share:.0%} of runs, infection had died out by chance before the campaign. They count "
+        "as eliminated, and say nothing of a place that has malaria today: set burn_in_years: 0 "
+        "to start from today."
+    )
+
+
 def run_notes(
-    scenario: Scenario, round_days: Sequence[float], endemic: bool, faded: float
+    scenario: Scenario, round_days: Sequence[float], end_day: int, endemic: bool, faded: float
 ) -> list[str]:
     """`faded` is the share of runs that had no infection left when the campaign began."""
     notes, burn_in = [] if endemic else [NOT_ENDEMIC], burn_in_end(scenario)
     if scenario.importation:
         notes.append(IMPORTATION)
-    elif endemic and faded >= 0.05:
-        notes.append(
-            f"In {faded:.0%} of runs, infection had died out by chance before the campaign."
-        )
+    if endemic and faded >= NOTABLE_FADING:
+        notes.append(faded_out(faded))
     if (first := min([vector_control_start(scenario), *round_days])) < burn_in:
         notes.append(f"Day {first:g} falls in the burn-in, which ends on day {burn_in}.")
-    return notes
+    return [*filter(None, [*notes, idle_vector_control(scenario, end_day)])]
 
 
 def gain(value: float, lower: float, upper: float) -> str:

@@ -31,7 +31,12 @@ SEVERAL_VALUES = "in a study, list several values under 'vary:'"
 class Cell(str):
     """Text from a table, with the decimal mark that the rest of the table uses, if known."""
 
-    decimal_mark: str | None = None
+    decimal_mark: str | None
+
+    def __new__(cls, text: str, decimal_mark: str | None = None) -> "Cell":
+        cell = super().__new__(cls, text)
+        cell.decimal_mark = decimal_mark
+        return cell
 
 
 def shown(value: object) -> str:
@@ -179,6 +184,16 @@ class Choice:
 def key_spelling(text: str) -> str:
     """'P Rad ' and 'p-rad' are both p_rad."""
     return re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", text).strip().lower())
+
+
+class Text:
+    def __str__(self) -> str:
+        return "a line of text"
+
+    def __call__(self, value: object) -> str:
+        if not isinstance(value, str | int | float) or not str(value).strip():
+            raise refusal(value, str(self))
+        return " ".join(str(value).split())
 
 
 class YesOrNo:

@@ -55,7 +55,7 @@ def _point(
             "--prevalence", keys["prevalence"], lambda v: read_scenario_key("prevalence", v)
         )
     problems: list[str] = []
-    points = Grid("estimate", settings, keys, {}, {}, {}, []).points(problems)
+    points = Grid("estimate", settings, keys, {}, {}, {}, []).points(problems, [])
     if problems:
         raise InputError(*problems)
     return points[0], settings
@@ -94,8 +94,7 @@ def _counts(course: Course, engine: str, replicates: int, seed: int, report: Rep
     def keep(_: int, outcome: Outcome) -> list[int]:
         done.append(len(outcome.eliminated()))
         report(sum(done), replicates)
-        faded = outcome.fates.elimination_day < course.count_from
-        flags = outcome.eliminated(), outcome.fates.no_local_infection, faded
+        flags = outcome.eliminated(), outcome.fates.no_local_infection, outcome.faded()
         return [int(each.sum()) for each in flags]
 
     threads = available_threads()
@@ -112,7 +111,9 @@ def _estimate(point: Point, scenario: Scenario, replicates: int, seed: int) -> d
     notes = result.pop("notes")
     for name, count in [("p_elimination", eliminated), ("p_no_local_infection", no_local)]:
         result |= {key: float(x) for key, x in named_share(name, count, replicates).items()}
-    notes += phrases.run_notes(scenario, days, calibration.endemic, faded / replicates)
+    notes += phrases.run_notes(
+        scenario, days, course.end_day, calibration.endemic, faded / replicates
+    )
     notes += [phrases.DRIFT] * (scenario.mosquitoes == "unregulated")
     edges = [clock.burn_in_end(scenario) + calibration.peak_day, *days]
     return result | {

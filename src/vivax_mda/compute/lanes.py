@@ -66,6 +66,8 @@ def _spread(context: Any, builder: Any, value: Any, kind: Any, target: LanesType
         return builder.select(value, target.llvm(1), target.llvm(0))
     if kind.dtype == types.float64:
         return builder.fptrunc(value, target.llvm)
+    if target.dtype == types.float64:
+        return builder.fpext(value, target.llvm)
     if target.dtype != types.float32:
         return builder.fptosi(value, target.llvm)
     return (builder.sitofp if kind.dtype.signed else builder.uitofp)(value, target.llvm)
@@ -219,6 +221,7 @@ def _conversion(dtype: Any, keep_bits: bool = False) -> Any:
 
 
 to_float = _conversion(types.float32)
+to_double = _conversion(types.float64)  # of single precision
 to_int = _conversion(types.int32)
 float_from_bits = _conversion(types.float32, keep_bits=True)
 bits_of_float = _conversion(types.int32, keep_bits=True)

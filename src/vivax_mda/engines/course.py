@@ -3,10 +3,12 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from operator import itemgetter
 
 from vivax_mda import limits
 from vivax_mda.arguments import ENGINE, argument
 from vivax_mda.errors import InputError
+from vivax_mda.fingerprint import digest
 from vivax_mda.model import clock
 from vivax_mda.model.scenario import Scenario, unseen_by_deterministic_model
 from vivax_mda.quantities import listed
@@ -26,6 +28,16 @@ class Course:
         return max(self.end_day - clock.LOCAL_INFECTION_WINDOW, 0)
 
     @property
+    def acts(self) -> bool:
+        return bool(self.rounds) or clock.vector_control_start(self.scenario) < self.end_day
+
+    @property
+    def begins(self) -> float:
+        """The day of the first round, or of vector control; or else the end of the burn-in."""
+        first = self.rounds[0][0] if self.rounds else clock.burn_in_end(self.scenario)
+        return min(first, clock.vector_control_start(self.scenario))
+
+    @property
     def shared_until(self) -> int:
         """Up to this day, the course is the same as any other in its place."""
         first_round = self.rounds[0][0] if self.rounds else math.inf
@@ -36,16 +48,25 @@ class Course:
 def course_of(
     scenario: Scenario, round_days: Iterable[float], end_day: int | None = None
 ) -> Course:
-    days = sorted(round_days)
+    listed_days = list(round_days)
+    by_day = sorted(
+        zip(listed_days, clock.coverages(scenario, len(listed_days)), strict=True),
+        key=itemgetter(0),
+    )
+    days = [day for day, _ in by_day]
     end_day = end_day or clock.verdict_day(scenario, days)
     try:
         clock.check_horizon(days, end_day)
     except InputError as error:
         raise error.at("round_days") from None
-    whole_days = [clock.nearest_day(day) for day in days]
-    rounds = zip(whole_days, clock.coverages(scenario, len(days)), strict=True)
-    count_from = whole_days[0] if days else max(end_day - scenario.follow_up_days, 0)
-    return Course(scenario, tuple(r for r in rounds if r[1] > 0), end_day, count_from)
+    rounds = tuple((clock.nearest_day(day), share) for day, share in by_day if share > 0)
+    count_from = clock.nearest_day(days[0]) if days else max(end_day - scenario.follow_up_days, 0)
+    return Course(scenario, rounds, end_day, count_from)
+
+
+def seed_of(seed: int, site: str | None) -> int:
+    """Each site has random numbers of its own, which depend on its name alone."""
+    return seed if site is None else int(digest(seed, site), 16)
 
 
 def keys_needing_individuals(scenario: Scenario, rounds: int) -> list[str]:

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,12 +25,12 @@ class Records:
 
     days: Ints
     counts: NDArray[np.int32]
-    infections: NDArray[np.float32]  # since day 0
+    infections: NDArray[np.float64]  # since day 0
 
     @classmethod
     def blank(cls, days: Ints, replicates: int) -> "Records":
         counts = np.zeros((len(days), 3, replicates), np.int32)
-        return cls(days, counts, np.zeros((len(days), 2, replicates), np.float32))
+        return cls(days, counts, np.zeros((len(days), 2, replicates)))
 
     def row(self, day: int) -> int:
         return int(np.searchsorted(self.days, day))
@@ -49,7 +49,8 @@ class Fates(NamedTuple):
     doses: Ints
     radical_cure_doses: Ints
     never_treated: Ints
-    infections: NDArray[np.float32]  # a last row for `Records.infections`
+    infections: NDArray[np.float64]  # a last row for `Records.infections`
+    rounding: Any = 0  # uniform numbers, which round expected infections without bias
 
 
 class Stretch(NamedTuple):

@@ -9,10 +9,11 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from vivax_mda.engines.course import Course
-from vivax_mda.engines.ensemble import Ensemble, Fates, Records
+from vivax_mda.engines.course import Course, course_of
+from vivax_mda.engines.ensemble import Ensemble, Fates, Ints, Records
 from vivax_mda.engines.individual.ensemble import Individuals
 from vivax_mda.engines.mean_field.ensemble import MeanField
+from vivax_mda.model.scenario import without_campaign
 
 T = TypeVar("T")
 ENGINES: dict[str, type[Ensemble]] = {"mean_field": MeanField, "individual": Individuals}
@@ -25,14 +26,23 @@ class Outcome:
     course: Course
     fates: Fates
     records: Records
+    untreated: Records | None = None  # the same replicates with no campaign
 
     def eliminated(self) -> NDArray[np.bool_]:
         return np.isfinite(self.fates.elimination_day)
 
-    def counted_infections(self) -> NDArray[np.int64]:
+    def faded(self) -> NDArray[np.bool_]:
+        return self.fates.elimination_day <= self.course.begins
+
+    def counted_infections(self, records: Records | None = None) -> NDArray[np.int64]:
         """Bites and relapses of each replicate, from the first round to the verdict."""
-        since = self.records.infections[self.records.row(self.course.count_from)]
-        return np.rint(self.records.infections[-1] - since).astype(np.int64)
+        records = records or self.records
+        since, until = (records.row(day) for day in (self.course.count_from, self.course.end_day))
+        counted = records.infections[until] - records.infections[since]
+        return np.floor(counted + self.fates.rounding).astype(np.int64)
+
+    def infections_averted(self) -> NDArray[np.int64]:
+        return (self.counted_infections(self.untreated) - self.counted_infections()).sum(axis=0)
 
 
 def available_threads() -> int:
@@ -47,17 +57,19 @@ def run_courses(
     keep: Callable[[int, Outcome], T],
     record_every: int | None = None,
     threads: int = 1,
+    averted: bool = False,
 ) -> list[list[T]]:
     """Run courses that differ only in their campaign.
 
     `keep(course index, outcome)` reduces each block's outcome as soon as it is known. Its
-    results come back by course, then in the order of the replicates.
+    results come back by course, then in the order of the replicates. If `averted`, outcomes
+    also have the replicates with no campaign.
     """
     blocks = _blocks(replicates, ENGINES[engine], courses[0], threads)
 
     def run(block: range) -> list[T]:
         trunk = ENGINES[engine](courses[0].scenario, seed, block)
-        return _run_block(trunk, courses, keep, record_every)
+        return _run_block(trunk, courses, keep, record_every, averted)
 
     if threads == 1 or len(blocks) == 1:
         kept = [run(block) for block in blocks]
@@ -81,6 +93,7 @@ def _run_block(
     courses: Sequence[Course],
     keep: Callable[[int, Outcome], T],
     record_every: int | None,
+    averted: bool,
 ) -> list[T]:
     fork_day = min(course.shared_until for course in courses)
     last_day = max(course.end_day for course in courses)
@@ -89,20 +102,32 @@ def _run_block(
     shared = Records.blank(days[days <= fork_day], len(trunk.replicates))
     shared.counts[0] = trunk.counts()
     trunk.advance(courses[0], fork_day, shared)
+    untreated = None
+    if averted and any(course.acts for course in courses):
+        idle = course_of(without_campaign(courses[0].scenario), [], last_day)
+        untreated = _finish(trunk.fork(), idle, days, shared)[1]
     kept = []
     for index, course in enumerate(courses):
         branch = trunk if index == len(courses) - 1 else trunk.fork()
-        records = Records.blank(days[days <= course.end_day], len(trunk.replicates))
-        records.counts[: len(shared.days)] = shared.counts
-        records.infections[: len(shared.days)] = shared.infections
-        for number, (day, _) in enumerate(course.rounds):
-            branch.advance(course, day, records)
-            branch.give_round(course, number)
-        branch.advance(course, course.end_day, records)
-        fates = branch.fates(course)
-        records.carry_forward(fates)
-        kept.append(keep(index, Outcome(course, fates, records)))
+        outcome = Outcome(
+            course, *_finish(branch, course, days, shared), untreated if course.acts else None
+        )
+        kept.append(keep(index, outcome))
     return kept
+
+
+def _finish(branch: Ensemble, course: Course, days: Ints, shared: Records) -> tuple[Fates, Records]:
+    records = Records.blank(days[days <= course.end_day], len(branch.replicates))
+    records.counts[: len(shared.days)] = shared.counts
+    records.infections[: len(shared.days)] = shared.infections
+    for number, (day, _) in enumerate(course.rounds):
+        branch.advance(course, day, records)
+        branch.give_round(course, number)
+    branch.advance(course, course.end_day, records)
+    fates = branch.fates(course)
+    if course.scenario.importation == 0:
+        records.carry_forward(fates)
+    return fates, records
 
 
 def eliminated(

@@ -9,7 +9,7 @@ import xarray as xr
 from vivax_mda import limits, phrases
 from vivax_mda.arguments import DAYS, REPLICATES, SEED, THREADS, argument
 from vivax_mda.calibration.equilibrium import calibrate
-from vivax_mda.engines.course import choose_engine, course_of
+from vivax_mda.engines.course import choose_engine, course_of, seed_of
 from vivax_mda.engines.ensemble import (
     BITES,
     BLOOD_STAGE,
@@ -22,7 +22,7 @@ from vivax_mda.errors import InputError
 from vivax_mda.model.clock import read_days
 from vivax_mda.model.scenario import Scenario
 from vivax_mda.provenance import result_attributes
-from vivax_mda.quantities import Number, optional
+from vivax_mda.quantities import Number, Text, YesOrNo, optional
 
 _MEANINGS = {
     "elimination_day": "day since which no infection remains; NaN if some does at the end",
@@ -30,6 +30,7 @@ _MEANINGS = {
     "no_local_infection": "no locally acquired infection in the last three years",
     "infections": "primary infections and relapses since the first round",
     "relapses": "relapses since the first round",
+    "infections_averted": "infections fewer than with no campaign",
     "doses": "doses given",
     "radical_cure_doses": "doses that included radical cure",
     "never_treated": "people who got no dose",
@@ -50,12 +51,16 @@ def simulate(
     end_day: int | None = None,
     record_every: int | None = None,
     threads: int | None = None,
+    site: str | None = None,
+    averted: bool = False,
 ) -> xr.Dataset:
     """Run stochastic replicates, with rounds at the start of the nearest days.
 
     A replicate's result depends on `seed` and its number alone. Without an `engine`, the
     fastest that can represent the scenario is used. Runs end `follow_up_days` after the
     first round, or on `end_day`. With `record_every`, trajectories are kept at that spacing.
+    A `site` has the random numbers that a study gives to the site of that name. With
+    `averted`, each replicate is also run with no campaign, and the difference is kept.
     """
     days = argument("round_days", round_days, read_days)
     replicates = argument("replicates", replicates, REPLICATES)
@@ -63,6 +68,10 @@ def simulate(
     first = argument("first_replicate", first_replicate, Number(0, limits.REPLICATES, "whole"))
     every = argument("record_every", record_every, optional(DAYS))
     threads = argument("threads", threads, optional(THREADS)) or available_threads()
+    site, averted = (
+        argument("site", site, optional(Text())),
+        argument("averted", averted, YesOrNo()),
+    )
     course = course_of(scenario, days, argument("end_day", end_day, optional(DAYS)))
     engine = choose_engine(scenario, len(days), engine)
     size = 2 * replicates * (60 + (12 * course.end_day // every if every else 0))
@@ -74,7 +83,14 @@ def simulate(
 
     numbers = range(first, first + replicates)
     (blocks,) = run_courses(
-        [course], engine, seed, numbers, lambda _, outcome: _columns(outcome, every), every, threads
+        [course],
+        engine,
+        seed_of(seed, site),
+        numbers,
+        lambda _, outcome: _columns(outcome, every, averted),
+        every,
+        threads,
+        averted,
     )
     runs = xr.Dataset(coords={"replicate": np.array(numbers)})
     if every:
@@ -96,7 +112,7 @@ def simulate(
     return runs
 
 
-def _columns(outcome: Outcome, record_every: int | None) -> dict[str, Any]:
+def _columns(outcome: Outcome, record_every: int | None, averted: bool) -> dict[str, Any]:
     fates, records, infections = outcome.fates, outcome.records, outcome.counted_infections()
     columns = {
         "elimination_day": fates.elimination_day,
@@ -108,6 +124,8 @@ def _columns(outcome: Outcome, record_every: int | None) -> dict[str, Any]:
         "radical_cure_doses": fates.radical_cure_doses,
         "never_treated": fates.never_treated,
     }
+    if averted:
+        columns["infections_averted"] = outcome.infections_averted()
     if record_every:
         counts = records.counts[records.days % record_every == 0]
         columns["blood_stage"] = counts[:, BLOOD_STAGE].T

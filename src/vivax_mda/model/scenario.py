@@ -18,7 +18,8 @@ _INDIVIDUAL_KEYS = (
 DRUG_KEYS = ("p_blood", "p_rad", *_INDIVIDUAL_KEYS)
 VECTOR_CONTROL_KEYS = ("vector_control", "vector_control_start", "vector_control_days")
 # Two ways to say one thing. A later layer of a study that gives one withdraws the other.
-ALTERNATIVES = (("prevalence", "m0"), ("seasonal_amplitude", "monthly_abundance"))
+TRANSMISSION_TARGETS = ("prevalence", "m0")
+ALTERNATIVES = (TRANSMISSION_TARGETS, ("seasonal_amplitude", "monthly_abundance"))
 
 _POSITIVE_SHARE = Number(0, 1, "share", open_low=True)
 _DAYS = Number(0, limits.DAYS, "days")

@@ -42,13 +42,14 @@ def end_day(scenario: Scenario, case: Task) -> int:
     """A typical one, where the timing is still to be found."""
     timing = case["timing"]
     known = clock.verdict_day(scenario, timing.get("days", ()))
-    return int(case["end_day"] or known + ("task" in timing) * YEAR)
+    return known + ("task" in timing) * YEAR
 
 
 def replicate_seconds(cases: Sequence[tuple[Scenario, Task]]) -> float:
     """One replicate of some cases that share a burn-in."""
     scenario, first = cases[0]
     ends = [end_day(*case) for case in cases]
+    ends.append(max(ends))  # with no campaign, for what is averted
     shared = min(clock.burn_in_end(scenario), *ends)
     return day_seconds(scenario, first["engine"]) * (shared + sum(end - shared for end in ends))
 

@@ -42,7 +42,7 @@ def _plan_table(plan: Plan, experiment: Experiment, points: list[Task], batches:
     options, name = experiment.options, file_name(experiment.name)
     sources: dict[str, str] = {}
     pieces = {}
-    for point in filter(None, points):
+    for point in (each for each in points if "case" in each):
         usual = point.get("least_burden", {})
         for key in cases_of(point):
             pieces[key] = [

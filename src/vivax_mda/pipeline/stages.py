@@ -46,15 +46,17 @@ def run_replicates(task: Task, result_of: Results, writer: Writer) -> None:
     for case in cases:
         scenario = Scenario(**case["scenario"])
         days = round_days(scenario, case["timing"], result_of)
-        courses.append(course_of(scenario, days, case["end_day"]))
+        courses.append(course_of(scenario, days))
         tallies.append(Tally(bands=Bands(scenario.humans) if case["bands"] else None))
-        burdens.append(None if case["end_day"] else burden_of_days(scenario, days))
+        burdens.append(burden_of_days(scenario, days))
     engine, seed, every = (cases[0][name] for name in ("engine", "seed", "record_every"))
 
     def keep(index: int, outcome: Outcome) -> None:
         tallies[index].add_outcome(outcome, every)
 
-    run_courses(courses, engine, seed, range(task["first"], task["stop"]), keep, every)
+    run_courses(
+        courses, engine, seed, range(task["first"], task["stop"]), keep, every, averted=True
+    )
     for case, tally, burden in zip(cases, tallies, burdens, strict=True):
         name = piece_name(case["key"], task["first"], task["stop"])
         writer.put(name, {"totals": tally.totals.tolist(), "burden": burden})

@@ -7,7 +7,7 @@ nothing else. Points that need the same task share it, and a stale result is nev
 from dataclasses import dataclass, field
 from typing import Any
 
-from vivax_mda import limits
+from vivax_mda.engines.course import seed_of
 from vivax_mda.fingerprint import digest, source_digest
 from vivax_mda.model.scenario import (
     DEFAULTS,
@@ -16,16 +16,13 @@ from vivax_mda.model.scenario import (
     deterministic_only,
     transmission_only,
     with_defaults,
-    without_campaign,
 )
 from vivax_mda.study.definition import Experiment, Point
-from vivax_mda.study.grid import latest_end
 from vivax_mda.study.timing import SEARCHES, Timing
 
 Task = dict[str, Any]
 _MODEL_CODE = ("compute", "model", "calibration", "pipeline/stages.py")
 _BURDEN_CODE = (*_MODEL_CODE, "schedule/deterministic.py", "schedule/least_burden.py")
-_UNTREATED_RECORD_EVERY = 7  # at most; infections between records are interpolated
 
 
 def _engine_code(engine: str) -> str:
@@ -37,13 +34,9 @@ def keys_of(scenario: Scenario) -> dict[str, Any]:
     return {name: value for name, value in scenario.__dict__.items() if value != DEFAULTS[name]}
 
 
-def untreated_record_every(record_every: int) -> int:
-    return min(record_every, _UNTREATED_RECORD_EVERY)
-
-
 def cases_of(point: Task) -> list[str]:
     """The keys of every case that a point's values come from."""
-    keys = (point["case"], point.get("untreated"), point.get("least_burden", {}).get("case"))
+    keys = (point["case"], point.get("least_burden", {}).get("case"))
     return [key for key in keys if key]
 
 
@@ -68,7 +61,7 @@ class Needs:
         """Note what a point needs, and return its entry in the table's order."""
         scenario, timed_for = point.scenario, point.timed_for
         if scenario is None or timed_for is None:
-            return {}
+            return {"absence": point.absence}
         maker = _Maker(self, experiment, point)
         timing = maker.timing(timed_for, point.timing)
         acting = scenario if point.rounds else with_defaults(scenario, *DRUG_KEYS)
@@ -79,8 +72,6 @@ class Needs:
             "calibration": maker.calibration(scenario),
             "case": maker.case(acting, timing, bands=experiment.bands),
         }
-        if point.rounds or scenario.vector_control:
-            entry["untreated"] = maker.untreated(scenario, timed_for)
         if point.timing.kind == "elimination":
             least_burden = maker.timing(timed_for, Timing("optimal"))
             entry["least_burden"] = {
@@ -118,7 +109,7 @@ class _Maker:
             code = source_digest("schedule") + _engine_code(self.point.search_engine)
             search = {
                 "engine": self.point.search_engine,
-                "seed": self.needs.seed,
+                "seed": seed_of(self.needs.seed, self.point.site),
                 "replicates": options.search_replicates,
             }
         key = self._register(
@@ -133,15 +124,7 @@ class _Maker:
         )
         return {"task": key}
 
-    def untreated(self, scenario: Scenario, timed_for: Scenario) -> str:
-        """Long enough for any first round within the year, so that timings can share it."""
-        place = without_campaign(scenario)
-        latest = max(latest_end(place, Timing("optimal")), latest_end(timed_for, self.point.timing))
-        end_day = min(latest + _UNTREATED_RECORD_EVERY, limits.DAYS)
-        every = untreated_record_every(self.experiment.options.record_every)
-        return self.case(place, {"days": []}, end_day=end_day, record_every=every)
-
-    def case(self, scenario: Scenario, timing: Task, bands: bool = False, **unusual: int) -> str:
+    def case(self, scenario: Scenario, timing: Task, bands: bool = False) -> str:
         options = self.experiment.options
         key = self._register(
             self.needs.cases,
@@ -150,8 +133,8 @@ class _Maker:
             calibration=self.calibration(scenario),
             timing=timing,
             engine=self.point.engine,
-            seed=self.needs.seed,
-            **({"end_day": None, "record_every": options.record_every} | unusual),
+            seed=seed_of(self.needs.seed, self.point.site),
+            record_every=options.record_every,
         )
         wanted = (key, options.replicates)
         self.needs.ensembles[wanted] = bands or self.needs.ensembles.get(wanted, False)

@@ -37,7 +37,14 @@ def sibling_groups(needs: Needs, pieces: dict[str, list[Piece]]) -> Iterator[Wor
         place = digest(keys_of(without_campaign(needs.scenarios[key])))
         for piece in pieces[key]:
             if piece.file is None:
-                kin = (piece.first, piece.stop, place, case["engine"], case["record_every"])
+                kin = (
+                    piece.first,
+                    piece.stop,
+                    place,
+                    case["engine"],
+                    case["record_every"],
+                    case["seed"],
+                )
                 siblings[kin].append(case | {"bands": piece.bands})
     for (first, stop, *_), cases in siblings.items():
         bands = (costs.case_band_bytes(needs.scenarios[c["key"]], c, stop - first) for c in cases)

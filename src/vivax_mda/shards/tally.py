@@ -22,8 +22,10 @@ TOTALS = (
     "doses",
     "radical_cure_doses",
     "never_treated",
+    "faded",
+    "infections_averted",
 )
-CURVES = ("eliminated", "no_blood_stage", "blood_stage", "liver_stage", "infections")
+CURVES = ("eliminated", "no_blood_stage", "blood_stage", "liver_stage")
 
 
 def piece_name(case: str, first: int, stop: int) -> str:
@@ -45,7 +47,6 @@ class Tally:
         fates, records = outcome.fates, outcome.records
         blood_stage, liver_stage, mosquitoes = records.counts.swapaxes(0, 1)
         bites, relapses = outcome.counted_infections()
-        infections = np.rint(records.infections[:, 0] + records.infections[:, 1])
         totals = (
             np.ones_like(bites),
             outcome.eliminated(),
@@ -57,9 +58,11 @@ class Tally:
             fates.doses,
             fates.radical_cure_doses,
             fates.never_treated,
+            outcome.faded(),
+            outcome.infections_averted(),
         )
         free = (blood_stage | liver_stage | mosquitoes) == 0
-        curves = (free, blood_stage == 0, blood_stage, liver_stage, infections)
+        curves = (free, blood_stage == 0, blood_stage, liver_stage)
         regular = records.days % record_every == 0
         self.add(
             np.array([each.sum(dtype=np.int64) for each in totals]),

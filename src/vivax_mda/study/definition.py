@@ -16,13 +16,15 @@ class Point:
     """One cell of a grid."""
 
     label: str
-    scenario: Scenario | None  # None where there is no malaria
+    site: str | None
+    scenario: Scenario | None  # None where there is nothing to simulate
     timed_for: Scenario | None  # the scenario that the timing refers to
     rounds: int
     timing: Timing
     least_interval: float
     engine: str
     search_engine: str  # the one for `timed_for`
+    absence: str = ""  # why there is no scenario
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,8 @@ def grid_size(axes: dict[str, list[Any]]) -> int:
 
 
 def axis_label(value: Any) -> str:
+    if isinstance(value, Timing):
+        return str(value.in_order())
     if isinstance(value, tuple):
         return " ".join(map(axis_label, value))
     return "none" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)

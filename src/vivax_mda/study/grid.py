@@ -1,10 +1,10 @@
 """Expand an experiment into its points, and check what only a whole point can show."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any
 
-from vivax_mda import limits
+from vivax_mda import limits, phrases
 from vivax_mda.engines.course import choose_engine
 from vivax_mda.errors import InputError
 from vivax_mda.model import clock
@@ -12,7 +12,7 @@ from vivax_mda.model.scenario import DEFAULTS, YEAR, Scenario, layered
 from vivax_mda.shards.bands import band_bytes
 from vivax_mda.study.definition import Point, axis_label
 from vivax_mda.study.options import Options
-from vivax_mda.study.sites import Site
+from vivax_mda.study.sites.table import Site
 from vivax_mda.study.timing import SEARCHES, Timing
 
 _USUAL_ROUNDS = 4
@@ -30,8 +30,9 @@ class Grid:
     own: dict[str, Any]
     axes: dict[str, list[Any]]
     schedules: list[dict[str, Any]]  # each a timing, and the axis values that it is for
+    lacking: dict[str, str] = field(default_factory=dict)  # what a site has no data on
 
-    def points(self, problems: list[str]) -> list[Point]:
+    def points(self, problems: list[str], notices: list[str]) -> list[Point]:
         if not self.options.reoptimise and (clash := self.axes.keys() & _CLOCK_KEYS):
             problems.append(f"{self.place}: got {min(clash)} varied, which needs reoptimise: true")
         if self.schedules and "timing" in self.axes:
@@ -50,24 +51,50 @@ class Grid:
                         fault, f"{self.place}{label and ', at '}{label}{site}: {fault}"
                     )
         problems += faults.values()
+        notices += [f"{self.place}: {notice}" for notice in _idle_keys(points)]
+        if self.options.engine is None and "engine" not in self.axes:
+            return self._with_one_engine(points, notices)
         return points
+
+    def _with_one_engine(self, points: list[Point], notices: list[str]) -> list[Point]:
+        """The engines differ by several points, which must not pass for an effect."""
+        needing = {point.site for point in points if point.engine == "individual"}
+        too_large = {
+            point.site
+            for point in points
+            if point.scenario and point.scenario.humans > limits.INDIVIDUAL_HUMANS
+        } - needing
+        if needing and too_large:
+            notices.append(
+                f"{self.place}: too large for the individual engine, so not comparable with the "
+                f"other sites: {phrases.first_few(sorted(map(str, too_large)))}"
+            )
+        return [
+            replace(point, engine="individual", search_engine="individual")
+            if needing and point.scenario and point.site not in too_large
+            else point
+            for point in points
+        ]
 
     def _point(self, label: str, chosen: dict[str, Any]) -> Point:
         options = self.options.__dict__ | chosen
         timing = self._timing(chosen) if self.schedules else options["timing"]
         rounds = self._rounds(timing, options["rounds"])
-        site = self.sites[chosen["site"]].keys if "site" in chosen else {}
-        fixed = layered(self.base, site, self.own)
-        varied = {name: value for name, value in chosen.items() if name in DEFAULTS}
-        scenario, least = self._scenario(layered(fixed, varied), rounds), options["least_interval"]
-        if scenario is None:
-            return Point(label, None, None, rounds, timing, least, "", "")
-        timed_for = (
-            scenario if self.options.reoptimise else self._scenario(fixed, rounds) or scenario
-        )
-        # No rounds is the yardstick for the others, so it gets the same engine.
-        dosing = rounds or ("rounds" in self.axes and options["engine"] is None)
-        engine = search_engine = choose_engine(scenario, int(dosing), options["engine"])
+        name, least = chosen.get("site"), options["least_interval"]
+        fixed = layered(self.base, self.sites[name].keys if name else {}, self.own)
+        keys = layered(fixed, {key: value for key, value in chosen.items() if key in DEFAULTS})
+        if keys.get("prevalence") == 0 or name in self.lacking:
+            why = (
+                phrases.NO_MALARIA
+                if keys.get("prevalence") == 0
+                else phrases.no_data(self.lacking[chosen["site"]])
+            )
+            return Point(label, name, None, None, rounds, timing, least, "", "", why)
+        scenario = timed_for = self._scenario(keys, timing, rounds)
+        if not self.options.reoptimise and fixed.get("prevalence") != 0:
+            timed_for = self._scenario(fixed, timing, rounds)
+        timing = timing.in_order()
+        engine = search_engine = choose_engine(scenario, rounds, options["engine"])
         clock.coverages(scenario, rounds)
         if timing.kind == "elimination":
             search_engine = choose_engine(timed_for, rounds, options["engine"])
@@ -76,7 +103,7 @@ class Grid:
             timing = Timing("days", tuple(start + n * timing.numbers[0] for n in range(rounds)))
         timing = Timing(timing.kind if rounds else "days", timing.numbers[:rounds])
         _check_timing(timed_for, timing, rounds, least)
-        return Point(label, scenario, timed_for, rounds, timing, least, engine, search_engine)
+        return Point(label, name, scenario, timed_for, rounds, timing, least, engine, search_engine)
 
     def _timing(self, chosen: dict[str, Any]) -> Timing:
         for entry in self.schedules:
@@ -93,12 +120,28 @@ class Grid:
             return rounds
         raise InputError(f"rounds: got {rounds}, expected {timing.rounds}, as timing lists")
 
-    def _scenario(self, keys: dict[str, Any], rounds: int) -> Scenario | None:
-        if keys.get("prevalence") == 0:
-            return None
-        if "rounds" in self.axes and rounds and isinstance(keys.get("coverage"), tuple):
-            keys = keys | {"coverage": keys["coverage"][:rounds]}
-        return Scenario(**keys)
+    def _scenario(self, keys: dict[str, Any], timing: Timing, rounds: int) -> Scenario:
+        """A list of coverages follows its days into their order, and is cut to the rounds."""
+        shares = keys.get("coverage")
+        if not isinstance(shares, tuple):
+            return Scenario(**keys)
+        if timing.kind == "days" and timing.in_order() != timing:
+            if len(shares) < len(timing.numbers):
+                clock.coverages(Scenario(**keys), len(timing.numbers))
+            order = sorted(range(len(timing.numbers)), key=timing.numbers.__getitem__)
+            shares = (*(shares[index] for index in order), *shares[len(order) :])
+        cut = rounds if "rounds" in self.axes and rounds else None
+        return Scenario(**keys | {"coverage": shares[:cut]})
+
+
+def _idle_keys(points: list[Point]) -> list[str]:
+    """Keys that were given and can change nothing."""
+    runs = [(p.scenario, latest_end(p.scenario, p.timing)) for p in points if p.scenario]
+    notices = [phrases.idle_vector_control(scenario, end_day) for scenario, end_day in runs]
+    timed = any(s.vector_control_start is not None or s.vector_control_days for s, _ in runs)
+    if timed and not any(scenario.vector_control for scenario, _ in runs):
+        notices.append("vector_control is 0, so its start and its days have no effect.")
+    return [*filter(None, dict.fromkeys(notices))][:3]
 
 
 def latest_end(scenario: Scenario, timing: Timing) -> int:

@@ -4,23 +4,14 @@ from typing import Any
 
 from vivax_mda import arguments
 from vivax_mda.model.scenario import Scenario
-from vivax_mda.quantities import SHARE, Choice, Number, YesOrNo, refusal
+from vivax_mda.quantities import SHARE, Choice, Number, Text, YesOrNo
 from vivax_mda.settings import Settings, key
+from vivax_mda.study.sites.source import Source, SourceReader
 from vivax_mda.study.timing import Timing, TimingReader
 
 LAYOUTS = ("paper",)
 BANDS_UP_TO = 50
 VARIED_OPTIONS = ("rounds", "timing", "engine", "least_interval")
-
-
-class Text:
-    def __str__(self) -> str:
-        return "a line of text"
-
-    def __call__(self, value: object) -> str:
-        if not isinstance(value, str | int | float) or not str(value).strip():
-            raise refusal(value, str(self))
-        return " ".join(str(value).split())
 
 
 class Header(Settings):
@@ -30,8 +21,8 @@ class Header(Settings):
         None, Text(), "Names the folder of results. The file's name if not given."
     )
     seed: int = key(1, arguments.SEED, "Fixes every random number.")
-    sites: str | None = key(
-        None, Text(), "A CSV or xlsx table of sites, relative to the study file."
+    sites: Source | None = key(
+        None, SourceReader(), "A CSV or xlsx table of sites, relative to the study file."
     )
     shard_minutes: float | None = key(
         None, Number(0.001, 1440), "Work in one job. Chosen from the study's size if not given."
@@ -48,7 +39,7 @@ class Options(Settings):
     rounds: int | None = key(None, arguments.ROUNDS, "Rounds of MDA; 4 unless `timing` lists them.")
     timing: Timing = key(Timing("optimal"), TimingReader(), "When the rounds are given.")
     engine: str | None = key(
-        None, arguments.ENGINE, "The fastest that can represent each grid point if not given."
+        None, arguments.ENGINE, "The fastest that can represent every grid point if not given."
     )
     least_interval: float = key(
         1.0, arguments.LEAST_INTERVAL, "Least gap that a search may choose."

@@ -8,13 +8,14 @@ from typing import Any
 from vivax_mda import limits
 from vivax_mda.errors import InputError, closest, unknown_key
 from vivax_mda.model.scenario import ALTERNATIVES, DEFAULTS, PAPER_M0, layered
-from vivax_mda.phrases import first_few
 from vivax_mda.quantities import is_list, listed, shown
 from vivax_mda.study.definition import Experiment, Study, axis_label, file_name, grid_size
 from vivax_mda.study.document import Section, as_section, read_document
 from vivax_mda.study.grid import Grid, check_size
 from vivax_mda.study.options import VARIED_OPTIONS, Header, Options, read_scenario_key
-from vivax_mda.study.sites import Site, read_sites
+from vivax_mda.study.sites.gaps import sites_without_data
+from vivax_mda.study.sites.source import Source
+from vivax_mda.study.sites.table import SitesTable, read_sites
 from vivax_mda.study.timing import Timing
 
 Readers = Mapping[str, Callable[[Any], Any]]
@@ -45,6 +46,7 @@ def read_study(
     reader.problems += [f"{paths[0]}: {problem}" for problem in inspect(study)]
     if reader.problems:
         raise InputError(*dict.fromkeys(reader.problems))
+    study.notices[:] = dict.fromkeys(study.notices)
     return study
 
 
@@ -59,7 +61,7 @@ class _Reader:
         top = self._keys(document, "", _HEADER | _OPTIONS, ("scenario", "experiments"))
         header = Header(**{name: top.pop(name) for name in _HEADER if name in top})
         base = self._scenario(document, "")
-        sites = self._sites(document, path.parent / header.sites) if header.sites else []
+        sites = self._sites(document, header.sites, path.parent) if header.sites else None
         name = header.name or path.stem
         titled = self._section(document, "experiments", "")
         if not titled and not document.get("experiments"):
@@ -78,7 +80,7 @@ class _Reader:
                 self.problems.append(f"{grid.place}: its files would clash with {twin.name!r}'s")
             resolved = {"name": name, "seed": header.seed, **_resolved(title, grid)}
             experiment = Experiment(
-                title, grid.options, grid.axes, grid.points(self.problems), resolved
+                title, grid.options, grid.axes, grid.points(self.problems, self.notices), resolved
             )
             experiments[file_name(title).casefold()] = experiment
             try:
@@ -126,12 +128,12 @@ class _Reader:
     def _scenario(self, parent: Section, trail: str) -> dict[str, Any]:
         return self._keys(self._section(parent, "scenario", trail), f"{trail}scenario.", _SCENARIO)
 
-    def _sites(self, document: Section, path: Path) -> list[Site]:
+    def _sites(self, document: Section, source: Source, folder: Path) -> SitesTable | None:
         try:
-            return read_sites(path, self.problems, self.notices)
+            return read_sites(source, folder, self.problems, self.notices)
         except InputError as error:
             self.problems += error.at(f"{document.place('sites')}: sites").problems
-            return []
+            return None
 
     def _grid(
         self,
@@ -139,8 +141,9 @@ class _Reader:
         title: str,
         defaults: dict[str, Any],
         base: dict[str, Any],
-        sites: list[Site],
+        table: SitesTable | None,
     ) -> Grid:
+        sites = table.sites if table else []
         section, trail = self._section(titled, title, "experiments."), f"experiments.{title}."
         place = f"{titled.place(title)}: experiments.{title}"
         if not title:
@@ -154,12 +157,12 @@ class _Reader:
             axes["rounds"] = list(range(_most_rounds(options, (base | own).get("coverage")) + 1))
         if overridden := sorted({name for site in sites for name in site.keys} & {*own, *axes}):
             self.notices.append(f"{place} overrides the sites' own {', '.join(overridden)}")
-        for names in (("prevalence", "m0"), ("humans",)):
-            lacking = [s.name for s in sites if not {*names} & {*s.keys, *base, *own, *axes}]
-            if lacking:
-                self.notices.append(
-                    f"{place}: no {names[0]} for {first_few(lacking)}, so the paper's is used"
-                )
+        shared = {*axes, *(name for name, value in (base | own).items() if value is not None)}
+        lacking: dict[str, str] = {}
+        try:
+            lacking = sites_without_data(table, shared, self.notices) if table else {}
+        except InputError as error:
+            self.problems += error.problems
         keys = layered(base, *(site.keys for site in sites), own, axes)
         if keys.get("monthly_abundance") and "regulated" not in listed(keys.get("mosquitoes")):
             self.notices.append(
@@ -167,7 +170,9 @@ class _Reader:
                 "with monthly_abundance, consider mosquitoes: regulated"
             )
         by_name = {site.name: site for site in sites}
-        return Grid(place, options, base, by_name, own, axes, self._schedules(section, trail))
+        return Grid(
+            place, options, base, by_name, own, axes, self._schedules(section, trail), lacking
+        )
 
     def _axes(self, section: Section, trail: str) -> dict[str, list[Any]]:
         vary = self._section(section, "vary", trail)

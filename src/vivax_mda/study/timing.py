@@ -22,6 +22,9 @@ class Timing:
         """The number of rounds, if the timing fixes it."""
         return len(self.numbers) if self.kind in {"days", "intervals"} else None
 
+    def in_order(self) -> "Timing":
+        return Timing("days", tuple(sorted(self.numbers))) if self.kind == "days" else self
+
     def __str__(self) -> str:
         numbers = " ".join(f"{number:.15g}" for number in self.numbers)
         return f"every {numbers} days" if self.kind == "every" else f"{self.kind} {numbers}".strip()
@@ -37,7 +40,7 @@ class TimingReader:
         if is_list(value) and any(str(each)[:1].isalpha() for each in value):
             raise refusal(value, str(self), SEVERAL_VALUES)
         if is_list(value) or (isinstance(value, int | float) and not isinstance(value, bool)):
-            return Timing("days", tuple(sorted(read_days(value))))
+            return Timing("days", read_days(value))
         if isinstance(value, Mapping) and len(value) == 1:
             ((word, rest),) = value.items()
         else:

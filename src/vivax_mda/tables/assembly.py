@@ -69,7 +69,7 @@ def _columns(order: Order) -> dict[str, Any]:
     columns = {name: _blank(name, count) for name in _ALWAYS}
     numbered = enumerate(order["points"])
     while some := list(islice(numbered, _POINTS_AT_ONCE)):
-        points = [point for _, point in some if point]
+        points = [point for _, point in some if "case" in point]
         humans = {p["case"]: p["scenario"].get("humans", DEFAULTS["humans"]) for p in points}
         pieces = {key: order["pieces"][key] for point in points for key in cases_of(point)}
         cases = merge_cases(pieces, order["replicates"], humans if order["bands"] else {})
@@ -119,7 +119,10 @@ def _add_fewest_rounds(table: xr.Dataset, target: float) -> None:
         ("fewest_rounds", "p_elimination"),
         ("fewest_rounds_assured", "p_elimination_lower"),
     ]:
-        fewest = table["rounds"].where(table[source] >= target, math.inf).min("rounds")
+        # Replicates that faded out are no evidence for any campaign.
+        faded = table.get("faded_out", 0)
+        reached = (table[source] - faded >= target * (1 - faded)) & (faded < phrases.MOST_FADING)
+        fewest = table["rounds"].where(reached, math.inf).min("rounds")
         fewest = fewest.where((table["note"] != phrases.NO_MALARIA).any("rounds"), 0)
         dims = [dim for dim in table[source].dims if dim != "rounds"]
         table[name] = fewest.where(fewest < math.inf).transpose(*dims)

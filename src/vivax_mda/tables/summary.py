@@ -7,12 +7,12 @@ import numpy as np
 
 from vivax_mda import phrases
 from vivax_mda.confidence import interval_names, named_share, paired_difference
-from vivax_mda.engines.course import Course, course_of
+from vivax_mda.engines.course import course_of
 from vivax_mda.model import clock
 from vivax_mda.model.scenario import Scenario
 from vivax_mda.pipeline import archive
 from vivax_mda.pipeline.round_days import round_days
-from vivax_mda.pipeline.tasks import Task, untreated_record_every
+from vivax_mda.pipeline.tasks import Task
 from vivax_mda.tables.merging import Merged, eliminated_in_both
 
 Values = dict[str, Any]
@@ -27,8 +27,9 @@ class Summariser:
         return archive.get(self.order["sources"][key], key)
 
     def values(self, point: Task) -> Values:
-        if not point:
-            return {"note": phrases.NO_MALARIA, "equilibrium_prevalence": 0.0}
+        if absence := point.get("absence"):
+            known = {"equilibrium_prevalence": 0.0} if absence == phrases.NO_MALARIA else {}
+            return {"note": absence, **known}
         scenario, case = Scenario(**point["scenario"]), self.cases[point["case"]]
         calibration = self.result(point["calibration"])
         days = round_days(scenario, point["timing"], self.result)
@@ -36,7 +37,6 @@ class Summariser:
         origin = clock.burn_in_end(scenario) + calibration["peak_day"]
         values = {
             **_outcomes(scenario, case),
-            "infections_averted": self._averted(point, course),
             "population": scenario.humans,
             "equilibrium_m0": calibration["m0"],
             "equilibrium_prevalence": calibration["prevalence"],
@@ -49,9 +49,9 @@ class Summariser:
             "round_day": days,
             "interval": np.diff([origin, *days]),
         }
-        began = course.count_from // self.order["record_every"]
-        faded = values["p_elimination_over_time"][began]
-        notes = phrases.run_notes(scenario, days, calibration["endemic"], faded)
+        notes = phrases.run_notes(
+            scenario, days, course.end_day, calibration["endemic"], values["faded_out"]
+        )
         if point["timing"].keys() == {"task"}:
             search = self.result(point["timing"]["task"])
             values["starts_at_best"] = search["starts_at_best"]
@@ -64,17 +64,6 @@ class Summariser:
             notes += phrases.search_notes(scenario, days[0] - origin)
         return values | {"note": " ".join(notes)}
 
-    def _averted(self, point: Task, course: Course) -> float:
-        if not course.rounds and not course.scenario.vector_control:
-            return 0.0
-        so_far = self.cases[point["untreated"]].curves["infections"]
-        every = untreated_record_every(self.order["record_every"])
-        before, after = (
-            _between(so_far, day / every) for day in (course.count_from, course.end_day)
-        )
-        fewer = after - before - self.cases[point["case"]].totals["infections"]
-        return float(fewer / self.order["replicates"])
-
     def _gain(self, point: Task, scenario: Scenario, days: list[float]) -> tuple[float, ...]:
         usual = point["least_burden"]
         if days == [*map(clock.nearest_day, round_days(scenario, usual["timing"], self.result))]:
@@ -86,14 +75,6 @@ class Summariser:
         return paired_difference(ours - both, theirs - both, self.order["replicates"])
 
 
-def _between(records: Any, place: float) -> float:
-    """The cubic through the four records nearest a fractional index."""
-    if place > len(records):
-        raise IndexError("the untreated run ends before the campaign does")
-    near = np.arange(4) + min(max(int(place) - 1, 0), len(records) - 4)
-    return float(np.polyfit(near - place, records[near], 3)[-1])
-
-
 def _outcomes(scenario: Scenario, case: Merged) -> Values:
     totals, curves = case.totals, case.curves
     replicates = totals["replicates"]
@@ -103,6 +84,8 @@ def _outcomes(scenario: Scenario, case: Merged) -> Values:
         "replicates": replicates,
         "final_prevalence": totals["blood_stage"] / people,
         "infections": totals["infections"] / replicates,
+        "infections_averted": totals["infections_averted"] / replicates,
+        "faded_out": totals["faded"] / replicates,
         "relapse_share": totals["relapses"] / totals["infections"]
         if totals["infections"]
         else np.nan,

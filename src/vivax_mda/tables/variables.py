@@ -52,6 +52,7 @@ VARIABLES = {
     "mosquito_model": Variable("regulated or unregulated", None),
     "schedule": Variable("the round days in words", None),
     "note": Variable("what to bear in mind about this point", None),
+    "faded_out": Variable("share of replicates with no infection left when the campaign began"),
     "round_day": Variable("day of each round", "d", ("round",)),
     "interval": Variable(
         "x0, from peak prevalence to the first round, then the gaps", "d", ("round",)

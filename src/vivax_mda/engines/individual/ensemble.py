@@ -139,5 +139,5 @@ class Individuals(Ensemble):
             doses=self._doses[0],
             radical_cure_doses=self._doses[1],
             never_treated=np.count_nonzero(~self._ever_treated, axis=1),
-            infections=tallies[[ALL_BITES, ALL_RELAPSES]].astype(np.float32),
+            infections=tallies[[ALL_BITES, ALL_RELAPSES]].astype(float),
         )

@@ -91,7 +91,7 @@ def advance(
     stretch: Stretch,
     begin: int,
     counts: NDArray[np.int32],
-    infections: NDArray[np.float32],
+    infections: NDArray[np.float64],
     column: int,
     words: Words,
 ) -> int:

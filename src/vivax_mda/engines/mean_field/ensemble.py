@@ -45,15 +45,17 @@ class MeanField(Ensemble):
         self._ids = np.array(replicates)
         self._live = np.arange(len(replicates))
         self._clear_since = np.zeros(len(replicates), np.int32)
-        self._sums = np.zeros((4, len(replicates)), np.float32)
+        self._sums = np.zeros((4, len(replicates)))
 
         shares = (*self.start.humans[1:], *self.start.mosquitoes, 0)
         counts = np.rint(np.array(shares) * scenario.humans).astype(np.int32)
         counts[HUMAN_L] = min(counts[HUMAN_L], scenario.humans - counts[HUMAN_I])
         cohorts = self.history.cohorts[:, : bites.size(self.history)]
         weights = cohorts[bites.WEIGHT].astype(np.float32)
-        sums = np.zeros(4, np.float32)
-        sums[HYPNOZOITES] = scenario.hypnozoites_per_bite * (weights * cohorts[bites.DORMANT]).sum()
+        sums = np.zeros(4)
+        sums[HYPNOZOITES] = (
+            scenario.hypnozoites_per_bite * (cohorts[bites.WEIGHT] * cohorts[bites.DORMANT]).sum()
+        )
         padded = _padded(self._live)
         self.state = State(
             counts=np.repeat(counts[:, None], len(padded), axis=1),
@@ -119,15 +121,16 @@ class MeanField(Ensemble):
         self._note_fates()
         elimination_day = self._clear_since / self.steps_per_day
         elimination_day[self._live[self.counts().any(axis=0)]] = np.nan
-        chance = random_words(self.seed, self._ids, Purpose.ORIGIN, 1)[0] / BIT_PATTERNS
+        chance, *rounding = random_words(self.seed, self._ids, Purpose.ORIGIN, 3) / BIT_PATTERNS
         humans = np.full(len(self._ids), course.scenario.humans)
         return Fates(
             elimination_day=elimination_day,
-            no_local_infection=chance < np.exp(self._sums[LOG_NO_LOCAL].astype(float)),
+            no_local_infection=chance < np.exp(self._sums[LOG_NO_LOCAL]),
             doses=humans * len(course.rounds),
             radical_cure_doses=humans * len(course.rounds),
             never_treated=humans * (not course.rounds),
             infections=self._sums[[ALL_BITES, ALL_RELAPSES]],
+            rounding=np.array(rounding),
         )
 
 

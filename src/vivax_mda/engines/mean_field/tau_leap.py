@@ -4,6 +4,7 @@ State arrays have a row for each quantity and a column for each replicate, padde
 lanes. `tests/plain_mean_field.py` is the same algorithm written plainly.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,18 @@ from numpy.typing import NDArray
 
 from vivax_mda.compute.elementary import log
 from vivax_mda.compute.jit import has_avx512, inline, kernel, subroutine
-from vivax_mda.compute.lanes import Lanes, fma, lane, like, loader, store, to_float, where
+from vivax_mda.compute.lanes import (
+    Lanes,
+    bitmask,
+    fma,
+    lane,
+    like,
+    loader,
+    store,
+    to_double,
+    to_float,
+    where,
+)
 from vivax_mda.compute.samplers import leavers, two_exits
 from vivax_mda.compute.streams import next_bits
 from vivax_mda.engines.ensemble import (
@@ -42,14 +54,14 @@ HYPNOZOITES, ALL_BITES, ALL_RELAPSES, LOG_NO_LOCAL = range(4)
 
 class State(NamedTuple):
     counts: NDArray[np.int32]
-    sums: NDArray[np.float32]
+    sums: NDArray[np.float64]  # in single precision, years of sums would swallow a day's part
     streams: NDArray[np.uint32]
     weights: NDArray[np.float32]  # bites per person in each cohort of the history
 
 
 class Recorder(NamedTuple):
     counts: NDArray[np.int32]
-    infections: NDArray[np.float32]
+    infections: NDArray[np.float64]
     columns: Ints  # the column of the records that belongs to each column of the state
 
 
@@ -104,6 +116,7 @@ def _advance_lanes(
     )
     humans, step = stretch.humans, stretch.step
     dormant, fresh = bite_at(rates, step).dormant, bite_at(rates, step / 2).dormant
+    waking = rates.activation * step * fresh  # the hypnozoites of mid-step
     term, merge = 0, 0
 
     for index in range(len(stretch.record_rows)):
@@ -114,7 +127,8 @@ def _advance_lanes(
 
         infectious = to_float(mosquitoes.infectious) * (1 / humans)
         force = force_of_infection(rates, infectious)
-        flow = human_rates(rates, force, closure(_integrals(weights, cohorts, script.terms, term)))
+        past = _integrals(weights, cohorts, script.terms, term)
+        flow = human_rates(rates, force, closure(past))
         term += -(-cohorts // WIDTH) * WIDTH * INTEGRALS
 
         prevalence = to_float(blood_stage) * (1 / humans)
@@ -131,17 +145,21 @@ def _advance_lanes(
         # Who caused an infection changes nothing, so only the chance that none was local is kept.
         if now >= stretch.local_from:
             local = local_force(rates, infectious)
-            log_no_local -= local * step * to_float(blood_stage)  # superinfections
-            log_no_local += to_float(s_to_i) * _log_share_not(local, flow.s_to_i)
-            log_no_local += to_float(l_to_i) * _log_share_not(local, flow.l_to_i)
+            log_none = to_float(s_to_i) * _log_share_not(local, flow.s_to_i)
+            log_none += to_float(l_to_i) * _log_share_not(local, flow.l_to_i)
+            superinfections = local * step * to_float(blood_stage)
+            log_no_local += to_double(log_none - superinfections)
         blood_stage += s_to_i + l_to_i - i_to_l - i_to_s
         liver_stage += i_to_l - l_to_i - l_to_s
 
         # Expected new broods, which include those in people who are infected already.
-        bites = fma(force, humans * step, bites)
-        dormant_now = where(carriers > 0, hypnozoites, 0.0)
-        relapses = fma(dormant_now, rates.activation * humans * step, relapses)
-        hypnozoites = fma(force, rates.per_bite * fresh * step, max(hypnozoites * dormant, 1e-25))
+        bitten, dormant_now = to_double(force), hypnozoites
+        if rates.importation == 0:
+            dormant_now *= to_double(_given_carriers(carriers, humans, past))
+        bites = fma(bitten, humans * step, bites)
+        waking_now = fma(bitten, rates.per_bite * step / 2, dormant_now)
+        relapses = fma(waking_now, waking * humans, relapses)
+        hypnozoites = fma(bitten, rates.per_bite * fresh * step, max(hypnozoites * dormant, 1e-25))
 
         store(weights, cohorts * LANES, force * step)
         cohorts += 1
@@ -205,6 +223,19 @@ def _merge(
     for cohort in range(first + before, cohorts):
         store(weights, (cohort + after - before) * LANES, load(weights, cohort * LANES))
     return cohorts + after - before
+
+
+@inline
+def _given_carriers(carriers: Lanes, humans: int, past: Integrals) -> Lanes:
+    """Scales the expected hypnozoites to those expected, knowing whether anybody has any.
+
+    A run that has eliminated must count no more relapses, and the mean must stay right.
+    """
+    expected = (past.u + past.d) * humans
+    scale = like(expected, 1.0)
+    if bitmask(expected < 17.0):  # above this, 1 - exp(-expected) rounds to 1
+        scale = where(expected < 17.0, -1.0 / math.expm1(-max(expected, 1e-20)), scale)
+    return where(carriers > 0, scale, 0.0)
 
 
 @inline

@@ -1,0 +1,48 @@
+"""What to do where a site does not say how many people or how much malaria it has."""
+
+import re
+from collections.abc import Collection
+
+from vivax_mda.errors import InputError
+from vivax_mda.model.scenario import DEFAULTS, PAPER_M0, TRANSMISSION_TARGETS
+from vivax_mda.phrases import first_few
+from vivax_mda.study.sites.header import how_to_map
+from vivax_mda.study.sites.table import SitesTable
+
+# What a site needs: the keys that can give it, the paper's value, and headers that might mean it.
+_NEEDS = {
+    "prevalence": (TRANSMISSION_TARGETS, f"m0 = {PAPER_M0} (70% prevalence)", "."),
+    "people": (("humans",), f"{DEFAULTS['humans']:,}", "pop|people|person|inhab|resid|habit"),
+}
+
+
+def sites_without_data(
+    table: SitesTable, given: Collection[str], notices: list[str]
+) -> dict[str, str]:
+    """What each site lacks, if the study has `given` these keys for all of them."""
+    lacking: dict[str, str] = {}
+    place = table.header.row.place
+    for need, (keys, papers, lookalike) in _NEEDS.items():
+        blank = [site.name for site in table.sites if not site.keys.keys() & keys]
+        has_column = bool(table.header.keys.keys() & keys)
+        suspects = [title for title in table.unread_numbers if re.search(lookalike, title, re.I)]
+        if {*keys} & {*given}:
+            if blank and has_column:
+                notices.append(f"{place}: no {need} for {first_few(blank)}, so the study's is used")
+        elif has_column:
+            lacking = dict.fromkeys(blank, need) | lacking
+            if blank:
+                notices.append(
+                    f"{place}: no data on {need} for {first_few(blank)}, so not simulated"
+                )
+        elif suspects:
+            raise InputError(
+                f"{place}: got numbers under the unknown {first_few([*map(repr, suspects)])} and "
+                f"no {need} anywhere, expected a column or a scenario key {' or '.join(keys)}. "
+                + how_to_map(table.header.titles)
+            )
+        else:
+            notices.append(f"{place}: no {need} is given, so every site has the paper's, {papers}")
+    if len(lacking) == len(table.sites):
+        raise InputError(f"{place}: got no site with both people and prevalence, expected one")
+    return lacking
