@@ -1,39 +1,41 @@
-# calibrate -> optimise -> shards -> tables -> figures -> report
+# calibrate -> optimise -> shard -> aggregate -> draw -> write_report
 #
-# The study is the file given with --configfile, or else config/paper.yaml. It is never merged
-# with the paper's. The package plans the jobs, and these rules hand them to Snakemake.
+# The study is the config: a file given with --configfile, or what a parent workflow passes to
+# this module. With neither, it is config/paper.yaml. The package plans which jobs there are, and
+# gives each a file of instructions; the rules say what they read, run and write.
 
 from snakemake.utils import min_version
 
-from vivax_mda.pipeline.snakemake_support import JOB_COMMAND, Stage, commit, load_plan
+min_version("9.27")
 
-min_version("9.0")
+from vivax_mda.workflow.rules import PYTHON, Workflow
 
-PLAN = load_plan(workflow)
-RESULTS = PLAN.folder
+STUDY = Workflow(workflow, config)
+RESULTS = STUDY.plan.folder
 
 
 report: "workflow/report/study.rst"
 
 
 onstart:
-    commit(PLAN)
+    STUDY.start()
 
 
 rule all:
     input:
-        PLAN.targets(),
+        STUDY.plan.targets(),
 
 
 rule tables:
     input:
-        PLAN.targets("calibrate", "optimise", "shard", "aggregate"),
+        STUDY.plan.targets("calibrate", "optimise", "shard", "aggregate"),
 
 
 rule figures:
     input:
-        rules.tables.input,
-        PLAN.targets("draw", "layout"),
+        STUDY.plan.targets(
+            "calibrate", "optimise", "shard", "aggregate", "draw", "layout"
+        ),
 
 
 include: "workflow/rules/compute.smk"

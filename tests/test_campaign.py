@@ -8,11 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 from test_engines import DAYS, both_engines, run_to
+from vivax_mda.engines.individual.population import BROODS, HYPNOZOITES
 
 import vivax_mda as vm
-from vivax_mda.engines.course import course_of
-from vivax_mda.engines.individual.population import BROODS, HYPNOZOITES
 from vivax_mda.model import abundance
+from vivax_mda.model.campaign import campaign_of
 from vivax_mda.model.clock import describe_day
 
 BASE = vm.Scenario(humans=2000, prevalence=0.5)
@@ -56,7 +56,7 @@ def test_the_parasites_that_survive_a_round():
     scenario = BASE.replace(coverage=0.8, radical_cure_ineligible=0.25, p_rad=0.9, p_blood=0.7)
     before = run_to("individual", scenario, [], 1, 60)
     after = before.fork()
-    after.give_round(course_of(scenario, [1]), 0)
+    after.give_round(campaign_of(scenario, [1]), 0)
     left = np.array(
         [
             b.tally[:2] / a.tally[:2]

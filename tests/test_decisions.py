@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import vivax_mda as vm
-from vivax_mda.confidence import paired_difference, wilson
+from vivax_mda.compute.confidence import paired_difference, wilson
 
 
 def test_timing_for_elimination_beats_least_burden_where_the_aims_differ():

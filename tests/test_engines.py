@@ -7,13 +7,13 @@ from conftest import Z, assert_mean, numbers, reference
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
+from vivax_mda.engines.individual.population import BROOD, pools
 
 import vivax_mda as vm
-from vivax_mda.engines.course import course_of
-from vivax_mda.engines.ensemble import Records
-from vivax_mda.engines.individual.population import BROOD, pools
+from vivax_mda.engines.engine import Records
 from vivax_mda.engines.mean_field.tau_leap import MOSQUITO_I, MOSQUITO_S
-from vivax_mda.engines.runner import ENGINES, run_courses
+from vivax_mda.engines.runner import ENGINES, run_campaigns
+from vivax_mda.model.campaign import campaign_of
 from vivax_mda.schedule.deterministic import BLOOD_STAGE, LIVER_STAGE, DeterministicRun
 
 DAYS = [2070, 2100, 2130, 2160]
@@ -22,15 +22,15 @@ both_engines = pytest.mark.parametrize("engine", ENGINES)
 
 def run_to(engine, scenario, round_days, end_day, replicates):
     """The engine's own state, which shows more than `simulate` does."""
-    course, ensemble = (
-        course_of(scenario, round_days, end_day),
+    campaign, ensemble = (
+        campaign_of(scenario, round_days, end_day),
         ENGINES[engine](scenario, 1, range(replicates)),
     )
     records = Records.blank(np.array([0]), replicates)
     for number, day in enumerate(round_days):
-        ensemble.advance(course, day, records)
-        ensemble.give_round(course, number)
-    ensemble.advance(course, end_day, records)
+        ensemble.advance(campaign, day, records)
+        ensemble.give_round(campaign, number)
+    ensemble.advance(campaign, end_day, records)
     return ensemble
 
 
@@ -161,18 +161,18 @@ def test_a_replicate_depends_on_its_seed_and_number_alone(engine):
 @both_engines
 def test_sharing_a_burn_in_changes_nothing(engine):
     base = vm.Scenario(prevalence=0.2, humans=600)
-    courses = [
-        course_of(base, DAYS),
-        course_of(base.replace(vector_control=0.5), []),
-        course_of(base.replace(p_rad=0.5), [900]),
+    campaigns = [
+        campaign_of(base, DAYS),
+        campaign_of(base.replace(vector_control=0.5), []),
+        campaign_of(base.replace(p_rad=0.5), [900]),
     ]
 
     def run(some):
-        return run_courses(
+        return run_campaigns(
             some, engine, 1, range(40), lambda _, o: (o.fates, o.counted_infections())
         )
 
-    np.testing.assert_equal(run(courses), [run([course])[0] for course in courses])
+    np.testing.assert_equal(run(campaigns), [run([campaign])[0] for campaign in campaigns])
 
 
 @both_engines

@@ -6,7 +6,7 @@ import pytest
 from conftest import numbers, reference
 from running import ROOT, SNAKEMAKE, call
 
-from vivax_mda.paper.contents import FIGURES
+from vivax_mda.layouts.paper.contents import FIGURES
 
 pytestmark = pytest.mark.xdist_group("paper")
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from vivax_mda import InputError
 from vivax_mda.pipeline.packing import Piece, tiling
 from vivax_mda.pipeline.planning import plan_study
-from vivax_mda.shards.bands import QUANTILES, Bands, bin_of
+from vivax_mda.replicates.bands import QUANTILES, Bands, bin_of
 from vivax_mda.study.reading import read_study
 
 

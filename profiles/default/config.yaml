@@ -4,3 +4,5 @@
 rerun-incomplete: true
 # The jobs are alike, so the default solver would only add delay.
 scheduler: greedy
+# A job's errors go to its log.
+show-failed-logs: true

@@ -6,7 +6,9 @@ The names in `__all__` are the whole public interface; every submodule is privat
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+from vivax_mda.basics.provenance import VERSION
+
+__version__ = VERSION
 __all__ = [
     "InputError",
     "Scenario",
@@ -18,22 +20,22 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from vivax_mda.basics.errors import InputError
     from vivax_mda.calibration.equilibrium import calibrate
-    from vivax_mda.engines.simulation import simulate
-    from vivax_mda.errors import InputError
     from vivax_mda.model.scenario import Scenario
+    from vivax_mda.replicates.simulation import simulate
     from vivax_mda.schedule.least_burden import burden, optimise
     from vivax_mda.schedule.most_elimination import maximise_elimination
 
 # Imported on first use, so that a job or a dry run loads only the libraries that it needs.
 _HOMES = {
-    "InputError": "errors",
+    "InputError": "basics.errors",
     "Scenario": "model.scenario",
     "burden": "schedule.least_burden",
     "calibrate": "calibration.equilibrium",
     "maximise_elimination": "schedule.most_elimination",
     "optimise": "schedule.least_burden",
-    "simulate": "engines.simulation",
+    "simulate": "replicates.simulation",
 }
 
 

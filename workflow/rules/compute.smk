@@ -1,12 +1,12 @@
 # These outputs are named after a digest of all that they depend on, so an existing one
 # is never stale, and the age of its inputs does not matter.
-CALIBRATE = Stage(PLAN, "calibrate")
-OPTIMISE = Stage(PLAN, "optimise")
-SHARD = Stage(PLAN, "shard")
+CALIBRATE = STUDY.jobs("calibrate")
+OPTIMISE = STUDY.jobs("optimise")
+SHARD = STUDY.jobs("shard")
 
 
 rule calibrate:
-    """Find the equilibria of a batch of scenarios."""
+    """Find the state in which each of a batch of places starts."""
     output:
         f"{RESULTS}/work/calibrate/{{name}}.zip",
     log:
@@ -21,15 +21,17 @@ rule calibrate:
         mem_mb=CALIBRATE.mem_mb,
         runtime=CALIBRATE.runtime,
     params:
-        order=CALIBRATE.order,
+        python=PYTHON,
+        job=CALIBRATE.instructions,
     shell:
-        JOB_COMMAND
+        "{params.python} -m vivax_mda.stages.calibrate"
+        " --job {params.job:q} --outputs {output:q} > {log:q} 2>&1"
 
 
 rule optimise:
     """Search for the round days of a batch of scenarios."""
     input:
-        ancient(OPTIMISE.inputs),
+        calibrations=ancient(OPTIMISE.inputs_in("work/calibrate")),
     output:
         f"{RESULTS}/work/optimise/{{name}}.zip",
     log:
@@ -44,15 +46,18 @@ rule optimise:
         mem_mb=OPTIMISE.mem_mb,
         runtime=OPTIMISE.runtime,
     params:
-        order=OPTIMISE.order,
+        python=PYTHON,
+        job=OPTIMISE.instructions,
     shell:
-        JOB_COMMAND
+        "{params.python} -m vivax_mda.stages.optimise"
+        " --job {params.job:q} --outputs {output:q} > {log:q} 2>&1"
 
 
 rule shard:
-    """Simulate a batch of replicates, of one scenario or of many."""
+    """Simulate a batch of replicates, of one campaign or of many, and sum them."""
     input:
-        ancient(SHARD.inputs),
+        calibrations=ancient(SHARD.inputs_in("work/calibrate")),
+        round_days=ancient(SHARD.inputs_in("work/optimise")),
     output:
         f"{RESULTS}/work/shard/{{name}}.zip",
     log:
@@ -67,6 +72,8 @@ rule shard:
         mem_mb=SHARD.mem_mb,
         runtime=SHARD.runtime,
     params:
-        order=SHARD.order,
+        python=PYTHON,
+        job=SHARD.instructions,
     shell:
-        JOB_COMMAND
+        "{params.python} -m vivax_mda.stages.shard"
+        " --job {params.job:q} --outputs {output:q} > {log:q} 2>&1"

@@ -1,11 +1,12 @@
-DRAW = Stage(PLAN, "draw")
-REPORT = Stage(PLAN, "report")
+DRAW = STUDY.jobs("draw")
+REPORT = STUDY.jobs("report")
 
 
 rule draw:
     """Draw an experiment's figures, chosen from the shape of its grid."""
     input:
-        DRAW.inputs,
+        table=DRAW.inputs_in("tables"),
+        freshness=DRAW.freshness,
     output:
         report(
             f"{RESULTS}/figures/{{name}}/elimination.png",
@@ -33,21 +34,23 @@ rule draw:
         mem_mb=DRAW.mem_mb,
         runtime=DRAW.runtime,
     params:
-        order=DRAW.order,
-        digest=DRAW.digest,
+        python=PYTHON,
+        job=DRAW.instructions,
     shell:
-        JOB_COMMAND
+        "{params.python} -m vivax_mda.stages.draw"
+        " --job {params.job:q} --outputs {output:q} > {log:q} 2>&1"
 
 
 # A study that names a layout has figures and tables of its own.
-for part, job in PLAN.stage("layout").items():
-    LAYOUT = Stage(PLAN, "layout", only=part)
+for part, job in STUDY.plan.stage("layout").items():
+    LAYOUT = STUDY.jobs("layout", only=part)
 
     rule:
         name:
             f"layout_{part}"
         input:
-            LAYOUT.inputs,
+            tables=LAYOUT.inputs_in("tables"),
+            freshness=LAYOUT.freshness,
         output:
             [report(file, category="Layout") for file in job.outputs],
         log:
@@ -60,16 +63,19 @@ for part, job in PLAN.stage("layout").items():
             mem_mb=LAYOUT.mem_mb,
             runtime=LAYOUT.runtime,
         params:
-            order=LAYOUT.order,
-            digest=LAYOUT.digest,
+            python=PYTHON,
+            job=LAYOUT.instructions,
         shell:
-            JOB_COMMAND
+            "{params.python} -m vivax_mda.stages.layout"
+            " --job {params.job:q} --outputs {output:q} > {log:q} 2>&1"
 
 
 rule write_report:
     """Write the page that gives the answer."""
     input:
-        REPORT.inputs,
+        tables=REPORT.inputs_in("tables"),
+        figures=REPORT.inputs_in("figures"),
+        freshness=REPORT.freshness,
     output:
         report(f"{RESULTS}/report.html", category="Answer"),
     log:
@@ -82,7 +88,8 @@ rule write_report:
         mem_mb=REPORT.mem_mb,
         runtime=REPORT.runtime,
     params:
-        order=REPORT.order,
-        digest=REPORT.digest,
+        python=PYTHON,
+        job=REPORT.instructions,
     shell:
-        JOB_COMMAND
+        "{params.python} -m vivax_mda.stages.report"
+        " --job {params.job:q} --outputs {output:q} > {log:q} 2>&1"

@@ -1,13 +1,18 @@
-AGGREGATE = Stage(PLAN, "aggregate")
+# Tables, figures and the report record what they were made from. `freshness` is newer than
+# they are just when the study now asks for something else.
+AGGREGATE = STUDY.jobs("aggregate")
 
 
 rule aggregate:
     """Merge an experiment's shards into its table."""
     input:
-        AGGREGATE.inputs,
+        calibrations=AGGREGATE.inputs_in("work/calibrate"),
+        round_days=AGGREGATE.inputs_in("work/optimise"),
+        shards=AGGREGATE.inputs_in("work/shard"),
+        freshness=AGGREGATE.freshness,
     output:
-        f"{RESULTS}/tables/{{name}}.nc",
-        report(
+        netcdf=f"{RESULTS}/tables/{{name}}.nc",
+        csv=report(
             f"{RESULTS}/tables/{{name}}.csv",
             caption="../report/table.rst",
             category="Tables",
@@ -20,11 +25,13 @@ rule aggregate:
         name=AGGREGATE.names,
     conda:
         "../../envs/conda.yaml"
+    threads: AGGREGATE.threads
     resources:
         mem_mb=AGGREGATE.mem_mb,
         runtime=AGGREGATE.runtime,
     params:
-        order=AGGREGATE.order,
-        digest=AGGREGATE.digest,
+        python=PYTHON,
+        job=AGGREGATE.instructions,
     shell:
-        JOB_COMMAND
+        "{params.python} -m vivax_mda.stages.aggregate --threads {threads}"
+        " --job {params.job:q} --outputs {output:q} > {log:q} 2>&1"

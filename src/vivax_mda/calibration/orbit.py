@@ -9,10 +9,11 @@ import math
 
 import numpy as np
 
+from vivax_mda.basics.errors import InputError
+from vivax_mda.basics.quantities import YEAR
 from vivax_mda.compute.jit import kernel
-from vivax_mda.errors import InputError
-from vivax_mda.model.abundance import Floats, seasonal
-from vivax_mda.model.scenario import YEAR, Scenario, rates_of
+from vivax_mda.model.abundance import Floats, expected
+from vivax_mda.model.scenario import Scenario, rates_of
 from vivax_mda.model.transitions import (
     LARGEST_EXIT_CHANCE,
     exposure_rate,
@@ -32,7 +33,7 @@ class Orbit:
         per_day = 2 * math.ceil(fastest_exit(self.rates, 0) / LARGEST_EXIT_CHANCE)
         self.step = 1 / per_day
         self.days = np.linspace(0, YEAR, YEAR * per_day, endpoint=False)
-        self.abundance = seasonal(scenario, self.days)
+        self.abundance = expected(scenario, self.days)
         ages = np.arange(math.ceil(memory_days(self.rates) / YEAR) * len(self.days)) * self.step
         weights = integrands(self.rates, bite_at(self.rates, ages)).u * self.step
         weights[0] /= 2  # the trapezoid rule

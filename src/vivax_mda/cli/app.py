@@ -6,11 +6,9 @@ from typing import Annotated
 
 import typer
 
-from vivax_mda import __version__
-from vivax_mda.errors import InputError
-from vivax_mda.short_lived import spare_the_garbage_collector
-
-FAILED, BAD_INPUT = 1, 2
+from vivax_mda.basics.errors import BAD_INPUT, FAILED, InputError
+from vivax_mda.basics.machine import spare_the_garbage_collector
+from vivax_mda.basics.provenance import VERSION
 
 app = typer.Typer(
     help="How likely is mass drug administration to eliminate P. vivax, and when should it be "
@@ -26,7 +24,7 @@ app = typer.Typer(
 
 def _show_version(asked: bool) -> None:
     if asked:
-        print(f"vivax-mda {__version__}")
+        print(f"vivax-mda {VERSION}")
         raise typer.Exit
 
 

@@ -1,22 +1,30 @@
 """`vivax-mda check`."""
 
-import os
 import sys
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import yaml
 
+from vivax_mda.basics.errors import InputError
+from vivax_mda.basics.machine import available_cores
+from vivax_mda.calibration.equilibrium import start_of
 from vivax_mda.cli.progress import progress
-from vivax_mda.engines.runner import ENGINES
-from vivax_mda.errors import InputError
-from vivax_mda.phrases import NO_MALARIA, NOT_ENDEMIC, counted
+from vivax_mda.engines.runner import ENGINES, Runner
+from vivax_mda.model import clock
+from vivax_mda.model.campaign import campaign_of
+from vivax_mda.model.scenario import Scenario, without_campaign
 from vivax_mda.pipeline import costs
-from vivax_mda.pipeline.batches import STAGES
-from vivax_mda.pipeline.jobs import Plan
+from vivax_mda.pipeline.plan import Plan
 from vivax_mda.pipeline.planning import plan_study
 from vivax_mda.study.definition import Study
 from vivax_mda.study.reading import read_study
+from vivax_mda.tasks.jobs import BATCHES
+from vivax_mda.wording import phrases
+from vivax_mda.wording.phrases import NO_MALARIA, NOT_ENDEMIC, counted
+
+_SAFE_FROM_FADING = 300  # infected people
 
 
 class _Dumper(yaml.SafeDumper):
@@ -52,14 +60,31 @@ def _try_starting(study: Study) -> list[str]:
     with progress("Calibrating") as report:
         for done, (place, point) in enumerate(points):
             report(done, len(points))
-            if point.scenario and (point.scenario, point.engine) not in tried:
-                tried.add((point.scenario, point.engine))
+            if (
+                point.scenario
+                and (case := (without_campaign(point.scenario), point.engine)) not in tried
+            ):
+                tried.add(case)
                 try:
-                    if not ENGINES[point.engine].check(point.scenario).calibration.endemic:
-                        study.notices.append(f"{place}: {NOT_ENDEMIC}")
+                    study.notices.extend(f"{place}: {warning}" for warning in _warnings(*case))
                 except InputError as error:
                     faults.setdefault(str(error), f"{place}: {error}")
     return list(faults.values())
+
+
+def _warnings(place: Scenario, engine: str) -> list[str]:
+    start = start_of(place)
+    ENGINES[engine].check(place, start)
+    if not start.calibration.endemic:
+        return [NOT_ENDEMIC]
+    if not place.burn_in_years or place.humans * start.calibration.prevalence > _SAFE_FROM_FADING:
+        return []
+    burn_in = campaign_of(place, [], clock.burn_in_end(place))
+    (blocks,) = Runner(engine, start, 1).run(
+        [burn_in], range(128), lambda _, end: end.elimination_day
+    )
+    faded = float(np.isfinite(np.concatenate(blocks)).mean())
+    return [phrases.faded_out(faded)] * (faded >= phrases.NOTABLE_FADING)
 
 
 def _size(study: Study, plan: Plan) -> list[str]:
@@ -74,9 +99,9 @@ def _size(study: Study, plan: Plan) -> list[str]:
         f"# {name}: {NO_MALARIA}" for name, keys in sites.items() if keys.get("prevalence") == 0
     ]
     jobs = [job for stage in plan.jobs.values() for job in stage.values()]
-    finished = {file for file in plan.targets(*STAGES) if Path(file).exists()}
+    finished = {file for file in plan.targets(*BATCHES) if Path(file).exists()}
     to_do = [job for job in jobs if job.outputs[0] not in finished]
-    seconds, cores = sum(job.seconds + costs.START_SECONDS for job in to_do), os.cpu_count() or 1
+    seconds, cores = sum(job.seconds + costs.START_SECONDS for job in to_do), available_cores()
     wall = max(seconds / cores, *(job.seconds for job in to_do)) + costs.COMPILE_SECONDS
     lines.append(
         f"# No problems. {counted(len(jobs) + 1, 'job')}; "

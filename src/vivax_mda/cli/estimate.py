@@ -1,24 +1,32 @@
 """`vivax-mda estimate`: one grid point, without the pipeline."""
 
 import json
+import threading
 from typing import Any
 
-from vivax_mda import __version__, phrases
-from vivax_mda.arguments import SEED, argument
-from vivax_mda.calibration.equilibrium import calibrate
-from vivax_mda.cli.progress import Report, progress
-from vivax_mda.confidence import interval_names, named_share
-from vivax_mda.engines.course import Course, course_of
-from vivax_mda.engines.runner import Outcome, available_threads, run_courses
-from vivax_mda.errors import InputError
+import numpy as np
+
+from vivax_mda.basics.arguments import SEED, argument
+from vivax_mda.basics.errors import InputError
+from vivax_mda.basics.provenance import VERSION
+from vivax_mda.basics.quantities import key_spelling
+from vivax_mda.calibration.equilibrium import calibrate, start_of
+from vivax_mda.cli.progress import progress
+from vivax_mda.compute.confidence import interval_names
+from vivax_mda.engines.runner import Runner, available_threads
 from vivax_mda.model import clock
+from vivax_mda.model.campaign import campaign_of
 from vivax_mda.model.scenario import Scenario
-from vivax_mda.quantities import key_spelling
+from vivax_mda.processes.base.outputs import Outcome
+from vivax_mda.replicates.estimates import at_verdict
+from vivax_mda.replicates.tally import Tally
 from vivax_mda.schedule.least_burden import optimise
 from vivax_mda.schedule.most_elimination import maximise_elimination
 from vivax_mda.study.definition import Point
 from vivax_mda.study.grid import Grid
-from vivax_mda.study.options import Options, read_scenario_key
+from vivax_mda.study.options import Options
+from vivax_mda.study.values import read_scenario_key
+from vivax_mda.wording import phrases
 
 
 def print_estimate(
@@ -31,7 +39,7 @@ def print_estimate(
             point, point.scenario, settings.replicates, argument("--seed", seed, SEED)
         )
     if as_json:
-        print(json.dumps(result | {"version": __version__}, indent=2))
+        print(json.dumps(result | {"version": VERSION}, indent=2))
         return
     if point.scenario is not None:
         print("\n".join(_lines(point.scenario, result)))
@@ -87,41 +95,36 @@ def _schedule(
     return best.round_days, {**result, "notes": [phrases.gain(*gain)]}
 
 
-def _counts(course: Course, engine: str, replicates: int, seed: int, report: Report) -> list[int]:
-    """Replicates that eliminate, have no late local infection, and fade before the campaign."""
-    done: list[int] = []
-
-    def keep(_: int, outcome: Outcome) -> list[int]:
-        done.append(len(outcome.eliminated()))
-        report(sum(done), replicates)
-        flags = outcome.eliminated(), outcome.fates.no_local_infection, outcome.faded()
-        return [int(each.sum()) for each in flags]
-
-    threads = available_threads()
-    (blocks,) = run_courses([course], engine, seed, range(replicates), keep, threads=threads)
-    return [sum(counts) for counts in zip(*blocks, strict=True)]
-
-
 def _estimate(point: Point, scenario: Scenario, replicates: int, seed: int) -> dict[str, Any]:
+    tally, lock = Tally(), threading.Lock()
     with progress("Replicates") as report:
-        calibration = calibrate(scenario)
+        start = start_of(scenario)
         days, result = _schedule(point, scenario, replicates, seed)
-        course = course_of(scenario, days)
-        eliminated, no_local, faded = _counts(course, point.engine, replicates, seed, report)
-    notes = result.pop("notes")
-    for name, count in [("p_elimination", eliminated), ("p_no_local_infection", no_local)]:
-        result |= {key: float(x) for key, x in named_share(name, count, replicates).items()}
+        campaign, calibration = campaign_of(scenario, days), start.calibration
+
+        def keep(_: int, outcome: Outcome) -> None:
+            with lock:
+                tally.add_outcome(outcome, point.engine, scenario.humans, campaign.end_day)
+                report(tally.totals["replicates"], replicates)
+
+        Runner(point.engine, start, seed, threads=available_threads()).run(
+            [campaign], range(replicates), keep
+        )
+    notes, values = result.pop("notes"), at_verdict(tally)
+    result |= {
+        name: np.array(value).item()
+        for name, value in values.items()
+        if "averted" not in name and value == value
+    }
     notes += phrases.run_notes(
-        scenario, days, course.end_day, calibration.endemic, faded / replicates
+        scenario, days, campaign.end_day, calibration.endemic, values["faded_out"]
     )
     notes += [phrases.DRIFT] * (scenario.mosquitoes == "unregulated")
     edges = [clock.burn_in_end(scenario) + calibration.peak_day, *days]
     return result | {
-        "eliminated": eliminated,
-        "replicates": replicates,
         "round_days": [clock.nearest_day(day) for day in days],
         "intervals": [later - earlier for earlier, later in zip(edges, days, strict=False)],
-        "end_day": course.end_day,
+        "end_day": campaign.end_day,
         "prevalence": calibration.prevalence,
         "m0": calibration.m0,
         "peak_day": calibration.peak_day,

@@ -1,56 +1,86 @@
 """`vivax-mda run`: the shipped workflow, under Snakemake."""
 
+import io
 import os
 import re
+import signal
 import sys
+from contextlib import redirect_stderr
 from pathlib import Path
+from typing import Any
 
-from vivax_mda.cli.snakemake_output import Snakemake
-from vivax_mda.errors import InputError
-from vivax_mda.files import STUDY_VARIABLE, bundled
-from vivax_mda.study.definition import file_name
-from vivax_mda.study.reading import read_study
+from snakemake.cli import args_to_api, parse_args
+from snakemake_interface_logger_plugins.registry import LoggerPluginRegistry
+
+from vivax_mda.basics.errors import BAD_INPUT, FAILED, InputError
+from vivax_mda.basics.files import STUDY_VARIABLE, bundled
+from vivax_mda.basics.machine import available_cores
+from vivax_mda.cli import messages
 
 _TARGETS = ("all", "tables", "figures")
 _SETS_CORES = re.compile(r"--(cores|jobs|profile|executor)\b|-[cje]")
 _WANTS_SNAKEMAKES_OUTPUT = re.compile(
     r"-[npq]|-[kFf]+[npq]|--(dry|verbose|quiet|print|list|[\w-]*(summary|dag|graph)"
-    r"|unlock|lint|report|touch|delete|cleanup)"
+    r"|unlock|lint|report|touch|delete|cleanup|logger)"
 )
 
 
 def run_study(arguments: list[str], paper: bool) -> int:
     study, flags = _split(arguments, paper)
-    folder = _results_folder(study, flags)
-    # A target after KEY=VALUE goes first, or --config would swallow it.
-    after_setting = {
-        at for at, word in enumerate(flags[1:], 1) if word in _TARGETS and "=" in flags[at - 1]
-    }
-    command = [
-        sys.executable,
-        "-P",
-        "-m",
-        "snakemake",
-        *(flags[at] for at in sorted(after_setting)),
-    ]
-    command += [
-        _with_shipped_profile(flag) for at, flag in enumerate(flags) if at not in after_setting
-    ]
-    command += ["--snakefile", str(bundled("Snakefile"))]
-    if not any(map(_SETS_CORES.match, flags)) and "SNAKEMAKE_PROFILE" not in os.environ:
-        command += ["--cores", "all"]
-    verbatim = any(map(_WANTS_SNAKEMAKES_OUTPUT.match, flags))
-    if not verbatim:
-        command += ["--quiet", "rules"]
+    if not study.is_file():
+        raise InputError(f"{study}: no such file")
+    verbatim, here = any(map(_WANTS_SNAKEMAKES_OUTPUT.match, flags)), Path.cwd()
     # Cluster jobs and their tools must find this installation even if it is not activated.
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
-    environment = os.environ | {STUDY_VARIABLE: str(study.resolve()), "PATH": path}
-    status = Snakemake(command, environment).follow(verbatim)
-    if status == 0 and not verbatim:
-        report = folder / "report.html"
-        whole = report.exists() and not {"tables", "figures"} & {*flags}
-        print(f"Done. Open {report}" if whole else f"Done. See {folder}")
-    return status
+    os.environ |= {STUDY_VARIABLE: str(study.resolve()), "PATH": path}
+    LoggerPluginRegistry().register_plugin("snakemake_logger_plugin_plain", messages)
+    parser, parsed = _parse([*_for_snakemake(flags), *["--logger", "plain"] * (not verbatim)])
+    interrupted = _note_interrupts()
+    succeeded = args_to_api(parsed, parser)
+    log = messages.LogHandler.latest
+    if interrupted or (succeeded and log and log.unfinished):
+        print("Interrupted. Give the same command again to carry on.", file=sys.stderr)
+        return 128 + (signal.SIGINT if interrupted else signal.SIGTERM)
+    if not succeeded:
+        return BAD_INPUT if log and log.bad_input else FAILED
+    if log and log.results:
+        folder = log.results.relative_to(here) if log.results.is_relative_to(here) else log.results
+        whole = {*parsed.targets} <= {"all"} and not (parsed.until or parsed.omit_from)
+        print(f"Done. Open {folder / 'report.html'}" if whole else f"Done. See {folder}")
+    return 0
+
+
+def _note_interrupts() -> list[int]:
+    noted: list[int] = []
+
+    def note(number: int, _: object) -> None:
+        noted.append(number)
+        raise KeyboardInterrupt
+
+    signal.signal(signal.SIGINT, note)
+    return noted
+
+
+def _for_snakemake(flags: list[str]) -> list[str]:
+    # A target after KEY=VALUE goes first, or --config would swallow it.
+    late = [at for at, word in enumerate(flags[1:], 1) if word in _TARGETS and "=" in flags[at - 1]]
+    words = [flags[at] for at in late]
+    words += [_with_shipped_profile(flag) for at, flag in enumerate(flags) if at not in late]
+    if not any(map(_SETS_CORES.match, flags)) and "SNAKEMAKE_PROFILE" not in os.environ:
+        words += ["--cores", str(available_cores())]
+    return [*words, "--snakefile", str(bundled("Snakefile"))]
+
+
+def _parse(words: list[str]) -> Any:
+    """Snakemake would print pages of usage before the fault."""
+    with redirect_stderr(io.StringIO()) as printed:
+        try:
+            return parse_args(words)
+        except SystemExit as stop:
+            if not stop.code:
+                raise
+    fault = printed.getvalue().rpartition("error: ")[2].strip()
+    raise InputError(f"{fault}; set a study's keys as in --config replicates=200")
 
 
 def _split(arguments: list[str], paper: bool) -> tuple[Path, list[str]]:
@@ -65,13 +95,6 @@ def _split(arguments: list[str], paper: bool) -> tuple[Path, list[str]]:
     at = arguments.index(named[0])
     before = arguments[: at - 1] if arguments[at - 1 : at] == ["--configfile"] else arguments[:at]
     return Path(named[0]), before + arguments[at + 1 :]
-
-
-def _results_folder(study: Path, flags: list[str]) -> Path:
-    """Also refuses bad input at once, unless the workflow has overrides to apply first."""
-    if any(flag.startswith(("--config", "-C")) for flag in flags):
-        return Path("results")
-    return Path("results", file_name(read_study([study]).name))
 
 
 def _with_shipped_profile(flag: str) -> str:

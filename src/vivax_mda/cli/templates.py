@@ -3,8 +3,8 @@
 import os
 from pathlib import Path
 
-from vivax_mda.errors import InputError
-from vivax_mda.files import bundled, write_text
+from vivax_mda.basics.errors import InputError
+from vivax_mda.basics.files import bundled, write_text
 
 
 def copy_new(source: str, names: list[str], folder: Path) -> list[Path]:

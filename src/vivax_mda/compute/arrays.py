@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-import numpy as np
-
 Arrays = TypeVar("Arrays", bound=tuple[Any, ...])
 
 
@@ -13,4 +11,4 @@ def mapped(change: Callable[[Any], Any], arrays: Arrays) -> Arrays:
 
 
 def copied(arrays: Arrays) -> Arrays:
-    return mapped(np.ndarray.copy, arrays)
+    return mapped(lambda array: array.copy(), arrays)

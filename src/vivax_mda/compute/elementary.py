@@ -10,7 +10,7 @@ import numpy as np
 from numba.extending import intrinsic, overload
 from numpy.polynomial import Chebyshev, Polynomial
 
-from vivax_mda.compute.jit import inline
+from vivax_mda.compute.inlining import inline
 from vivax_mda.compute.lanes import (
     Lanes,
     LanesType,

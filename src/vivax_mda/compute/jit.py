@@ -3,30 +3,25 @@
 import os
 import platform
 import tempfile
-from collections.abc import Callable
-from functools import cache
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache, reduce
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 import numba
 from numba.core.codegen import get_host_cpu_features
+from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import intrinsic, register_jitable
 
-from vivax_mda.fingerprint import digest, source_digest
-
-F = TypeVar("F", bound=Callable[..., Any])
+from vivax_mda.basics.fingerprint import digest, source_digest
+from vivax_mda.compute.inlining import F, inline, register_with
 
 # Kernels allocate nothing, so they can do without reference counting.
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_COMPILED_SOURCES = (
-    "compute",
-    "model",
-    "calibration",
-    "schedule",
-    "engines",
-    "engines/individual",
-    "engines/mean_field",
-)
+_COMPILED_SOURCES = ("compute", "processes", "model", "engines", "calibration", "schedule")
+INLINED = {"forceinline": True, **_OPTIONS}
+register_with(register_jitable(**INLINED))
 
 
 @cache
@@ -61,14 +56,35 @@ def kernel(function: F) -> F:
     callers_folder = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = cache_folder()
     try:
-        return cast(F, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+        compiled = numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = callers_folder
+    compiled.compile = _without_vectoriser()(compiled.compile)
+    return cast(F, compiled)
 
 
-def inline(function: F) -> F:
-    """Let kernels inline a function, which stays plain Python for other callers."""
-    return cast(F, register_jitable(forceinline=True, **_OPTIONS)(function))
+@contextmanager
+def _without_vectoriser() -> Iterator[None]:
+    """Our vectors are written out. LLVM's own make short loops slower, and take long to find."""
+    with global_compiler_lock:
+        callers_choice, numba.config.LOOP_VECTORIZE = numba.config.LOOP_VECTORIZE, 0
+        try:
+            yield
+        finally:
+            numba.config.LOOP_VECTORIZE = callers_choice
+
+
+def in_turn(functions: Sequence[F]) -> F:
+    """One function for kernels that calls each of these with the same two arguments."""
+
+    def joined(first: Any, second: Any) -> Any:
+        def both(state: Any, keys: Any) -> None:
+            first(state, keys)
+            second(state, keys)
+
+        return numba.njit(inline="always", **_OPTIONS)(both)
+
+    return reduce(joined, map(inline, functions))
 
 
 def subroutine(function: F) -> F:

@@ -223,6 +223,7 @@ def _conversion(dtype: Any, keep_bits: bool = False) -> Any:
 to_float = _conversion(types.float32)
 to_double = _conversion(types.float64)  # of single precision
 to_int = _conversion(types.int32)
+to_word = _conversion(types.uint32)  # of numbers below 2**31
 float_from_bits = _conversion(types.float32, keep_bits=True)
 bits_of_float = _conversion(types.int32, keep_bits=True)
 
@@ -249,6 +250,11 @@ def sum_of(_: Any, lanes: Any) -> Any:
         return builder.extract_element(total, _INDEX(0))
 
     return lanes.dtype(lanes), lower
+
+
+@intrinsic
+def set_bits(_: Any, mask: Any) -> Any:
+    return mask(mask), lambda _, builder, __, values: builder.ctpop(values[0])
 
 
 @intrinsic
@@ -300,16 +306,3 @@ def store(_: Any, array: Any, start: Any, lanes: Any) -> Any:
         builder.store(values[2], _address(context, builder, signature, values, lanes), align=4)
 
     return types.none(array, types.intp, lanes.of(array.dtype)), lower
-
-
-@intrinsic
-def prefetch(_: Any, array: Any, index: Any) -> Any:
-    """Ask for an element that is about to be written, without waiting for it."""
-
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        address = builder.bitcast(_address(context, builder, signature, values), cgutils.voidptr_t)
-        kind = ir.FunctionType(ir.VoidType(), [address.type, _INDEX, _INDEX, _INDEX])
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(function, [address, _INDEX(1), _INDEX(3), _INDEX(1)])
-
-    return types.none(array, types.intp), lower

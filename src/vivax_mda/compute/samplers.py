@@ -13,7 +13,8 @@ from vivax_mda.compute.elementary import (
     log1p,
     normal_quantile,
 )
-from vivax_mda.compute.jit import inline, never_inline, subroutine
+from vivax_mda.compute.inlining import inline
+from vivax_mda.compute.jit import never_inline, subroutine
 from vivax_mda.compute.lanes import (
     Lanes,
     bitmask,

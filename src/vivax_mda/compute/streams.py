@@ -5,7 +5,8 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from vivax_mda.compute.jit import inline
+from vivax_mda.compute.hashing import word
+from vivax_mda.compute.inlining import inline
 from vivax_mda.compute.lanes import Lanes, to_float
 
 Stream = tuple[Lanes, Lanes, Lanes, Lanes]
@@ -22,32 +23,25 @@ class Purpose(IntEnum):
     START = 4
 
 
-def _mix(words: NDArray[np.uint64]) -> NDArray[np.uint64]:
-    """The SplitMix64 output function (Steele, Lea and Flood 2014), a bijection."""
-    words = words + np.uint64(0x9E3779B97F4A7C15)
-    words = (words ^ (words >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    words = (words ^ (words >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return words ^ (words >> np.uint64(31))
-
-
 def random_words(
     seed: int, replicates: NDArray[np.int64], purpose: Purpose, count: int
 ) -> NDArray[np.uint32]:
     """The first `count` 32-bit words of each replicate, as a (count, replicates) array."""
     keys = np.random.SeedSequence(seed, spawn_key=(purpose,)).generate_state(count, np.uint64)
-    words = _mix(_mix(keys[:, None] ^ _mix(replicates.astype(np.uint64))))
+    with np.errstate(over="ignore"):
+        words = word(word(keys[:, None] ^ word(replicates.astype(np.uint64), 0), 0), 0)
     return (words >> np.uint64(32)).astype(np.uint32)
 
 
-def generator(seed: int, replicate: int, purpose: Purpose, index: int = 0) -> np.random.Generator:
+def generator(seed: int, replicate: int, purpose: Purpose) -> np.random.Generator:
     """A NumPy generator, for the draws of one replicate that are made outside kernels."""
-    key = np.random.SeedSequence(seed, spawn_key=(purpose, replicate, index))
+    key = np.random.SeedSequence(seed, spawn_key=(purpose, replicate))
     return np.random.Generator(np.random.PCG64DXSM(key))
 
 
 @inline
-def _rotate(word: Lanes, places: int) -> Lanes:
-    return (word << places) | (word >> (32 - places))
+def _rotate(bits: Lanes, places: int) -> Lanes:
+    return (bits << places) | (bits >> (32 - places))
 
 
 @inline

@@ -1,5 +1,7 @@
-"""Run courses through an engine, block by block, sharing their burn-in."""
+"""Run campaigns through an engine, block by block, sharing their burn-in."""
 
+import math
+import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -7,134 +9,87 @@ from typing import TypeVar
 
 import numba
 import numpy as np
-from numpy.typing import NDArray
 
-from vivax_mda.engines.course import Course, course_of
-from vivax_mda.engines.ensemble import Ensemble, Fates, Ints, Records
-from vivax_mda.engines.individual.ensemble import Individuals
-from vivax_mda.engines.mean_field.ensemble import MeanField
+from vivax_mda.basics.machine import available_cores
+from vivax_mda.compute.streams import Purpose, generator
+from vivax_mda.engines.engine import Engine
+from vivax_mda.engines.individual.engine import Individuals
+from vivax_mda.engines.mean_field.engine import MeanField
+from vivax_mda.model.campaign import Campaign, campaign_of
 from vivax_mda.model.scenario import without_campaign
+from vivax_mda.model.start import Start
+from vivax_mda.processes import PROCESSES
+from vivax_mda.processes.base.outputs import Outcome
+from vivax_mda.processes.base.process import Run
 
 T = TypeVar("T")
-ENGINES: dict[str, type[Ensemble]] = {"mean_field": MeanField, "individual": Individuals}
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """A block of replicates at the end of a course."""
-
-    course: Course
-    fates: Fates
-    records: Records
-    untreated: Records | None = None  # the same replicates with no campaign
-
-    def eliminated(self) -> NDArray[np.bool_]:
-        return np.isfinite(self.fates.elimination_day)
-
-    def faded(self) -> NDArray[np.bool_]:
-        return self.fates.elimination_day <= self.course.begins
-
-    def counted_infections(self, records: Records | None = None) -> NDArray[np.int64]:
-        """Bites and relapses of each replicate, from the first round to the verdict."""
-        records = records or self.records
-        since, until = (records.row(day) for day in (self.course.count_from, self.course.end_day))
-        counted = records.infections[until] - records.infections[since]
-        return np.floor(counted + self.fates.rounding).astype(np.int64)
-
-    def infections_averted(self) -> NDArray[np.int64]:
-        return (self.counted_infections(self.untreated) - self.counted_infections()).sum(axis=0)
+ENGINES: dict[str, type[Engine]] = {"mean_field": MeanField, "individual": Individuals}
 
 
 def available_threads() -> int:
-    return int(numba.config.NUMBA_NUM_THREADS)
+    chosen = "NUMBA_NUM_THREADS" in os.environ
+    return int(numba.config.NUMBA_NUM_THREADS) if chosen else available_cores()
 
 
-def run_courses(
-    courses: Sequence[Course],
-    engine: str,
-    seed: int,
-    replicates: range,
-    keep: Callable[[int, Outcome], T],
-    record_every: int | None = None,
-    threads: int = 1,
-    averted: bool = False,
-) -> list[list[T]]:
-    """Run courses that differ only in their campaign.
+@dataclass(frozen=True)
+class Runner:
+    """Runs campaigns that share a place."""
 
-    `keep(course index, outcome)` reduces each block's outcome as soon as it is known. Its
-    results come back by course, then in the order of the replicates. If `averted`, outcomes
-    also have the replicates with no campaign.
-    """
-    blocks = _blocks(replicates, ENGINES[engine], courses[0], threads)
+    engine: str
+    start: Start
+    seed: int
+    record_every: int | None = None
+    threads: int = 1
+    averted: bool = False  # whether to run the same replicates with no campaign too
 
-    def run(block: range) -> list[T]:
-        trunk = ENGINES[engine](courses[0].scenario, seed, block)
-        return _run_block(trunk, courses, keep, record_every, averted)
+    def run(
+        self, campaigns: Sequence[Campaign], replicates: range, keep: Callable[[int, Outcome], T]
+    ) -> list[list[T]]:
+        """`keep(campaign's index, outcome)` reduces each block's outcome as soon as it is known.
 
-    if threads == 1 or len(blocks) == 1:
-        kept = [run(block) for block in blocks]
-    else:
-        with ThreadPoolExecutor(threads) as pool:
-            kept = list(pool.map(run, blocks))
-    return [list(by_block) for by_block in zip(*kept, strict=True)]
+        Its results come back by campaign, then in the order of the replicates.
+        """
+        blocks = self._blocks(campaigns[0], replicates)
+        if self.threads == 1 or len(blocks) == 1:
+            kept = [self._run_block(campaigns, block, keep) for block in blocks]
+        else:
+            with ThreadPoolExecutor(self.threads) as pool:
+                kept = list(pool.map(lambda block: self._run_block(campaigns, block, keep), blocks))
+        return [list(by_block) for by_block in zip(*kept, strict=True)]
 
+    def _blocks(self, campaign: Campaign, replicates: range) -> list[range]:
+        """Equal blocks, as many for each thread, in whole lanes."""
+        engine = ENGINES[self.engine]
+        largest = engine.block_size(campaign.scenario, self.start)
+        count = self.threads * -(-len(replicates) // (largest * self.threads))
+        size = -(-len(replicates) // count)
+        size += -size % engine.lanes
+        return [replicates[first : first + size] for first in range(0, len(replicates), size)]
 
-def _blocks(replicates: range, engine: type[Ensemble], course: Course, threads: int) -> list[range]:
-    """Equal blocks, as many for each thread, in whole lanes."""
-    largest = engine.block_size(course.scenario)
-    count = threads * -(-len(replicates) // (largest * threads))
-    size = -(-len(replicates) // count)
-    size += -size % engine.lanes
-    return [replicates[first : first + size] for first in range(0, len(replicates), size)]
-
-
-def _run_block(
-    trunk: Ensemble,
-    courses: Sequence[Course],
-    keep: Callable[[int, Outcome], T],
-    record_every: int | None,
-    averted: bool,
-) -> list[T]:
-    fork_day = min(course.shared_until for course in courses)
-    last_day = max(course.end_day for course in courses)
-    special = [day for course in courses for day in (course.count_from, course.end_day)]
-    days = np.union1d(np.arange(0, last_day + 1, record_every or last_day), special)
-    shared = Records.blank(days[days <= fork_day], len(trunk.replicates))
-    shared.counts[0] = trunk.counts()
-    trunk.advance(courses[0], fork_day, shared)
-    untreated = None
-    if averted and any(course.acts for course in courses):
-        idle = course_of(without_campaign(courses[0].scenario), [], last_day)
-        untreated = _finish(trunk.fork(), idle, days, shared)[1]
-    kept = []
-    for index, course in enumerate(courses):
-        branch = trunk if index == len(courses) - 1 else trunk.fork()
-        outcome = Outcome(
-            course, *_finish(branch, course, days, shared), untreated if course.acts else None
-        )
-        kept.append(keep(index, outcome))
-    return kept
-
-
-def _finish(branch: Ensemble, course: Course, days: Ints, shared: Records) -> tuple[Fates, Records]:
-    records = Records.blank(days[days <= course.end_day], len(branch.replicates))
-    records.counts[: len(shared.days)] = shared.counts
-    records.infections[: len(shared.days)] = shared.infections
-    for number, (day, _) in enumerate(course.rounds):
-        branch.advance(course, day, records)
-        branch.give_round(course, number)
-    branch.advance(course, course.end_day, records)
-    fates = branch.fates(course)
-    if course.scenario.importation == 0:
-        records.carry_forward(fates)
-    return fates, records
-
-
-def eliminated(
-    courses: Sequence[Course], engine: str, seed: int, replicates: range, threads: int
-) -> list[NDArray[np.bool_]]:
-    """For each course, which replicates end with no infection."""
-    kept = run_courses(
-        courses, engine, seed, replicates, lambda _, outcome: outcome.eliminated(), threads=threads
-    )
-    return [np.concatenate(blocks) for blocks in kept]
+    def _run_block(
+        self, campaigns: Sequence[Campaign], block: range, keep: Callable[[int, Outcome], T]
+    ) -> list[T]:
+        place, last_day = without_campaign(campaigns[0].scenario), max(c.end_day for c in campaigns)
+        special = [day for c in campaigns for day in (c.count_from, c.local_from, c.end_day)]
+        days = np.union1d(np.arange(0, last_day + 1, self.record_every or last_day), special)
+        engine = ENGINES[self.engine](place, self.start, self.seed, block, days)
+        idle = campaign_of(place, [], last_day)
+        engine.advance(idle, math.floor(min(min(c.first_act, c.local_from) for c in campaigns)))
+        acting = [self.averted and c.first_act < c.end_day for c in campaigns]
+        untreated = engine.finish(idle).series if any(acting) else None
+        kept = []
+        for index, campaign in enumerate(campaigns):
+            outcome = Outcome(
+                days=days[days <= campaign.end_day],
+                generator=lambda column: generator(self.seed, block[column], Purpose.PEOPLE),
+                began=campaign.began,
+                count_from=campaign.count_from,
+                local_from=campaign.local_from,
+                untreated=untreated if acting[index] else None,
+                **engine.finish(campaign, last=index == len(campaigns) - 1)._asdict(),
+            )
+            run = Run(campaign.scenario, 1 / engine.steps_per_day, campaign.rounds)
+            for process in PROCESSES:
+                process.after_run(outcome, run)
+            kept.append(keep(index, outcome))
+        return kept

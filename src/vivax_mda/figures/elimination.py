@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from vivax_mda.confidence import interval_names
+from vivax_mda.compute.confidence import interval_names
 from vivax_mda.figures.facets import add_legend, facets, series_of, shortened
 from vivax_mda.figures.style import (
     COLOURS,
@@ -18,9 +18,9 @@ from vivax_mda.figures.style import (
     as_percent,
     probability_line,
 )
-from vivax_mda.phrases import with_interval
-from vivax_mda.tables.labels import SHARES, key_label, value_label
 from vivax_mda.tables.reading import grid_of
+from vivax_mda.wording.labels import SHARES, key_label, value_label
+from vivax_mda.wording.phrases import with_interval
 
 _MOST_LABELS = 60
 

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from vivax_mda.figures.style import COLOURS, panels
-from vivax_mda.tables.labels import key_label, point_label, value_label
+from vivax_mda.wording.labels import key_label, point_label, value_label
 
 MOST_PANELS = 12
 

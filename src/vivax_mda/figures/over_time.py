@@ -4,9 +4,9 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
+from vivax_mda.basics.quantities import YEAR
 from vivax_mda.figures.facets import add_legend, facets, series_of
 from vivax_mda.figures.style import COLOURS, ELIMINATION, as_percent, mark_rounds, probability_line
-from vivax_mda.model.scenario import YEAR
 from vivax_mda.tables.reading import grid_of, study_of
 
 YEARS = "Years since the start of the burn-in"

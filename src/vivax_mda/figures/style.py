@@ -13,8 +13,8 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.ticker import NullFormatter
 
-from vivax_mda.confidence import interval_names
-from vivax_mda.files import replacing
+from vivax_mda.basics.files import replacing
+from vivax_mda.compute.confidence import interval_names
 
 # Okabe and Ito's palette, which readers with colour blindness can tell apart.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000", "#999999")
@@ -81,15 +81,22 @@ def mark_rounds(axes: Axes, times: Any) -> None:
         axes.axvline(time, color="#999999", linewidth=0.7, zorder=1)
 
 
-def save(figure: Figure, stem: Path) -> None:
+def save(figure: Figure, stem: Path, made_from: str) -> None:
     _add_fonts_for_other_scripts(figure)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure.get_layout_engine().execute(figure)  # type: ignore[union-attr]
         figure.set_layout_engine(None)  # laying out once serves both formats
         for suffix, options in [
-            ("png", {"dpi": 200, "pil_kwargs": {"compress_level": 3}}),
-            ("pdf", {"metadata": {"CreationDate": None}}),
+            (
+                "png",
+                {
+                    "dpi": 200,
+                    "metadata": {"Source": made_from},
+                    "pil_kwargs": {"compress_level": 3},
+                },
+            ),
+            ("pdf", {"metadata": {"CreationDate": None, "Subject": made_from}}),
         ]:
             with replacing(stem.with_name(f"{stem.name}.{suffix}")) as partial:
                 figure.savefig(partial, format=suffix, **options)  # type: ignore[arg-type]

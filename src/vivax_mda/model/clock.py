@@ -5,10 +5,11 @@ from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
 from itertools import accumulate
 
-from vivax_mda import limits
-from vivax_mda.errors import InputError
-from vivax_mda.model.scenario import YEAR, Scenario
-from vivax_mda.quantities import Number, listed
+from vivax_mda.basics import limits
+from vivax_mda.basics.errors import InputError
+from vivax_mda.basics.quantities import YEAR, Number, listed
+from vivax_mda.model.scenario import Scenario
+from vivax_mda.processes import PROCESSES
 
 LOCAL_INFECTION_WINDOW = 3 * YEAR
 _DAY = Number(0, limits.DAYS, "days")
@@ -19,17 +20,14 @@ def burn_in_end(scenario: Scenario) -> int:
     return scenario.burn_in_years * YEAR
 
 
-def vector_control_start(scenario: Scenario) -> float:
-    """Infinite without vector control."""
-    if scenario.vector_control == 0 or scenario.vector_control_days == 0:
-        return math.inf
-    start = scenario.vector_control_start
-    return burn_in_end(scenario) if start is None else start
+def lasting_change(scenario: Scenario) -> float:
+    """The first day on which a campaign acts other than by rounds; infinite if it never does."""
+    return min(process.first_act(scenario) for process in PROCESSES)
 
 
 def latest_first_interval(scenario: Scenario) -> float:
-    """A search for x0 spans a year, or runs on to a year after vector control starts."""
-    delay = vector_control_start(scenario) - burn_in_end(scenario)
+    """A search for x0 spans a year, or runs on to a year after a lasting change."""
+    delay = lasting_change(scenario) - burn_in_end(scenario)
     return YEAR + (min(max(delay, 0), scenario.follow_up_days) if delay < math.inf else 0)
 
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from vivax_mda.compute.jit import inline
+from vivax_mda.compute.inlining import inline
 from vivax_mda.model.scenario import Rates
 
 # A floor under the integrals, so that an empty history has the closure of a history that has
@@ -68,6 +68,12 @@ def dosed(rates: Rates, bite: Bite) -> Bite:
 def remains(rates: Rates, bite: Bite) -> Any:
     """The expected number of hypnozoites and broods that a bite has left."""
     return rates.per_bite * (bite.dormant + bite.relapsing) + bite.primary
+
+
+def parasites_per_person(rates: Rates, force: float) -> float:
+    """Mean hypnozoites and broods under a steady force of infection, with no treatment."""
+    hypnozoites = force * rates.per_bite / (rates.activation + rates.hypnozoite_death)
+    return hypnozoites + (force + rates.activation * hypnozoites) / rates.recovery
 
 
 def memory_days(rates: Rates) -> int:

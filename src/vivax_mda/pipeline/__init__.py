@@ -1,1 +1,1 @@
-"""From a study to jobs: what to compute, what is there already, and how a job runs."""
+"""From a study to a plan of jobs: what to compute, and what is there already."""

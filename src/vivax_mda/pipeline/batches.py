@@ -1,134 +1,180 @@
 """Plan the jobs that compute: keep what is on disk, and batch what is missing."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
-from vivax_mda.fingerprint import digest
-from vivax_mda.phrases import first_few
-from vivax_mda.pipeline import archive, packing
-from vivax_mda.pipeline.jobs import Plan
-from vivax_mda.pipeline.packing import Piece, Work
-from vivax_mda.pipeline.tasks import Needs, Task, parts_of
-from vivax_mda.pipeline.work import costed, divided, sibling_groups
+from pydantic import ValidationError
 
-STAGES = ("calibrate", "optimise", "shard")
+from vivax_mda.basics import limits
+from vivax_mda.basics.fingerprint import digest
+from vivax_mda.model.scenario import keys_of, without_campaign
+from vivax_mda.pipeline import costs, packing
+from vivax_mda.pipeline.plan import Plan
+from vivax_mda.pipeline.study_tasks import StudyTasks
+from vivax_mda.tasks import archive
+from vivax_mda.tasks.code import code_digests
+from vivax_mda.tasks.definitions import (
+    CalibrationTask,
+    EnsembleTask,
+    SearchTask,
+    ShardTask,
+    Stored,
+    Task,
+    prerequisites,
+)
+from vivax_mda.tasks.jobs import BATCHES, Batch, from_json, keyed, to_json
+from vivax_mda.wording.phrases import first_few
+
+_MOST_SIBLINGS = 24
+_WIDEST_LANES = {"mean_field": 64, "individual": 1}  # of any CPU, so that plans are alike on all
 
 
 class Batches:
-    """After construction, `files` and `pieces` say where every needed result will be."""
+    """After construction, `files` and `stored` say where every needed result will be."""
 
-    def __init__(self, plan: Plan, needs: Needs, shard_minutes: float | None) -> None:
-        self.plan, self.needs, self.shard_minutes = plan, needs, shard_minutes
-        self._intact = dict(self._survey())
+    def __init__(self, plan: Plan, tasks: StudyTasks, shard_minutes: float | None) -> None:
+        self.plan, self.tasks, self.shard_minutes = plan, tasks, shard_minutes
+        self._unused: list[str] = []
+        self._on_disk = {stage: dict(self._survey(stage)) for stage in BATCHES}
         self.files: dict[str, str] = {}
-        self._plan_whole_tasks("calibrate", needs.calibrations)
-        self._plan_whole_tasks("optimise", needs.searches)
-        self.pieces = self._plan_shards()
+        self._plan_whole_tasks("calibrate", tasks.of_kind(CalibrationTask))
+        self._plan_whole_tasks("optimise", tasks.of_kind(SearchTask))
+        self.stored = self._plan_shards()
         self._account_for_files_on_disk()
 
-    def _survey(self) -> Iterator[tuple[str, archive.Order]]:
-        for stage in STAGES:
-            for path in sorted(Path(self.plan.folder, "work", stage).glob("[!.]*")):
-                try:
-                    order = archive.order_in(path)
-                    if order["stage"] != stage or path.suffix != ".zip":
-                        raise archive.DamagedError("is a repeat or is in the wrong folder")
-                    yield path.as_posix(), order
-                except archive.DamagedError as fault:
-                    self.plan.damaged.append(path.as_posix())
-                    self.plan.notices.append(f"{path} {fault}: it is not counted")
+    def _survey(self, stage: str) -> Iterator[tuple[str, Batch[Any]]]:
+        for path in sorted(Path(self.plan.folder, "work", stage).glob("[!.]*")):
+            try:
+                if (job := archive.job_in(path)) and path.suffix != ".zip":
+                    raise archive.DamagedError("is a repeat")
+                yield path.as_posix(), from_json(BATCHES[stage], job or "{}")
+            except archive.DamagedError as fault:
+                self.plan.damaged.append(path.as_posix())
+                self.plan.notices.append(f"{path} {fault}: it is not counted")
+            except ValidationError:
+                self._unused.append(path.as_posix())
 
-    def _on_disk(self, stage: str) -> Iterator[tuple[str, Task]]:
-        for file, order in self._intact.items():
-            if order["stage"] == stage:
-                yield from ((file, task) for task in order["tasks"])
+    def _seconds(self, task: Task | ShardTask) -> float:
+        return costs.cost_of(task, self.tasks.scenarios).seconds
 
-    def _job_seconds(self, works: list[Work]) -> float:
-        return packing.job_seconds(sum(work.seconds for work in works), self.shard_minutes)
+    def _plan_whole_tasks(self, stage: str, tasks: Sequence[Task]) -> None:
+        for file, batch in self._on_disk[stage].items():
+            self.files = {
+                t.key: file for t in batch.tasks if t.key in self.tasks.by_key
+            } | self.files
+        missing = [task for task in tasks if task.key not in self.files]
+        target = packing.job_seconds(sum(map(self._seconds, missing)), self.shard_minutes)
+        self.files |= {task.key: file for file, task in self._new_jobs(stage, missing, target)}
 
-    def _plan_whole_tasks(self, stage: str, tasks: dict[str, Task]) -> None:
-        for file, task in self._on_disk(stage):
-            if task["key"] in tasks:
-                self.files.setdefault(task["key"], file)
-        works = [costed(self.needs, stage, tasks[key]) for key in tasks if key not in self.files]
-        for file, task in self._new_jobs(stage, works, self._job_seconds(works)):
-            self.files[task["key"]] = file
-
-    def _plan_shards(self) -> dict[tuple[str, int], list[Piece]]:
-        """For each case and number of replicates, the pieces that hold each replicate once."""
-        known: dict[str, list[Piece]] = defaultdict(list)
-        for file, task in self._on_disk("shard"):
-            for case in task["cases"]:
-                known[case["key"]].append(Piece(task["first"], task["stop"], case["bands"], file))
-
+    def _plan_shards(self) -> dict[tuple[str, int], list[Stored]]:
+        """For each ensemble and number of replicates, the ranges that hold each replicate once."""
+        known: dict[str, list[Stored]] = defaultdict(list)
+        for file, batch in self._on_disk["shard"].items():
+            for task in batch.tasks:
+                _note(known, file, task)
         tilings = {}
-        # Fewest replicates first, so that an experiment with more builds on the same pieces.
-        for key, replicates in sorted(self.needs.ensembles, key=lambda wanted: wanted[1]):
-            tiles = packing.tiling(known[key], replicates, self.needs.ensembles[key, replicates])
-            known[key] += [tile for tile in tiles if tile.file is None and tile not in known[key]]
+        # Fewest replicates first, so that an experiment with more builds on the same ranges.
+        for key, replicates in sorted(self.tasks.wanted, key=lambda wanted: wanted[1]):
+            tiles = packing.tiling(known[key], replicates, self.tasks.wanted[key, replicates])
+            known[key] += [tile for tile in tiles if not tile.file and tile not in known[key]]
             tilings[key, replicates] = tiles
 
-        groups = list(sibling_groups(self.needs, known))
-        target = self._job_seconds(groups)
-        works = [part for group in groups for part in divided(self.needs, group, target)]
-        filling = defaultdict(list)
-        for file, task in self._new_jobs("shard", works, target):
-            for case in task["cases"]:
-                gap = Piece(task["gap"][0], task["gap"][1], case["bands"], None)
-                filling[case["key"], gap].append(
-                    Piece(task["first"], task["stop"], gap.bands, file)
-                )
+        gaps = list(self._gaps(known))
+        target = packing.job_seconds(sum(map(self._seconds, gaps)), self.shard_minutes)
+        parts, gap_of = [], {}
+        for gap in gaps:
+            lanes = _WIDEST_LANES[gap.ensembles[0].engine]
+            for part in packing.split(
+                range(gap.first, gap.stop), self._seconds(gap), target, lanes
+            ):
+                parts.append(replace(gap, first=part.start, stop=part.stop))
+                gap_of[id(parts[-1])] = gap.first, gap.stop
+        filling: dict[tuple[int, int], dict[str, list[Stored]]] = defaultdict(
+            lambda: defaultdict(list)
+        )
+        for file, task in self._new_jobs("shard", parts, target):
+            _note(filling[gap_of[id(task)]], file, task)
         return {
             (key, replicates): [
-                piece for tile in tiles for piece in filling.get((key, tile), [tile])
+                part
+                for tile in tiles
+                for part in ([tile] if tile.file else filling[tile[:2]][key])
+                if part.bands == tile.bands
             ]
             for (key, replicates), tiles in tilings.items()
         }
 
-    def _new_jobs(self, stage: str, works: list[Work], target: float) -> Iterator[tuple[str, Task]]:
-        """Pack the work into jobs. Yields each task with the file that will hold it."""
-        for batch in packing.pack(works, target):
-            tasks = [work.task for work in batch]
-            sources = {key: self.files[key] for task in tasks for key in _prerequisites(task)}
-            inputs = sorted({*sources.values()})
-            order: archive.Order = {
-                "stage": stage,
-                "tasks": tasks,
-                "sources": sources,
-                "inputs": inputs,
-            }
+    def _gaps(self, known: dict[str, list[Stored]]) -> Iterator[ShardTask]:
+        """Each is of ensembles that are in one place and lack the same replicates."""
+        siblings: dict[tuple[Any, ...], list[tuple[EnsembleTask, bool]]] = defaultdict(list)
+        for task in self.tasks.of_kind(EnsembleTask):
+            place = digest(keys_of(without_campaign(self.tasks.scenarios[task.key])))
+            for gap in (each for each in known[task.key] if not each.file):
+                kin = (gap.first, gap.stop, place, task.engine, task.record_every, task.seed)
+                siblings[kin].append((task, gap.bands))
+        for (first, stop, *_), group in siblings.items():
+            sizes = (
+                kept * costs.bands_bytes(self.tasks.scenarios[e.key], e, stop - first)
+                for e, kept in group
+            )
+            size = min(_MOST_SIBLINGS, max(limits.BAND_BYTES // max(1, *sizes), 2))
+            for start in range(0, len(group), size):
+                ensembles, bands = map(list, zip(*group[start : start + size], strict=True))
+                yield ShardTask(first=first, stop=stop, ensembles=ensembles, bands=bands)
+
+    def _new_jobs(
+        self, stage: str, tasks: Sequence[Any], target: float
+    ) -> Iterator[tuple[str, Any]]:
+        """Pack the tasks into jobs. Yields each with the file that will hold it."""
+        for some in packing.pack(tasks, self._seconds, target):
+            parts = [part for task in some for part in keyed(task)]
+            sources = {key: self.files[key] for part in parts for key in prerequisites(part)}
+            batch = Batch(
+                code=code_digests(part.code for part in parts), tasks=some, sources=sources
+            )
             # Snakemake would take a damaged file of the same name for the finished result.
-            while (file := self._file_for(order)) in self.plan.damaged:
-                order["attempt"] = order.get("attempt", 1) + 1
-            self._add(order, batch)
-            yield from ((file, task) for task in tasks)
+            while (file := self._file_for(stage, job := to_json(batch))) in self.plan.damaged:
+                batch = replace(batch, attempt=batch.attempt + 1)
+            self._add(stage, batch, job)
+            yield from ((file, task) for task in some)
 
-    def _file_for(self, order: archive.Order) -> str:
-        return f"{self.plan.folder}/work/{order['stage']}/{digest(order)}.zip"
+    def _file_for(self, stage: str, job: str) -> str:
+        return f"{self.plan.folder}/work/{stage}/{archive.name_for(job)}.zip"
 
-    def _add(self, order: archive.Order, batch: list[Work]) -> None:
-        seconds, megabytes = sum(w.seconds for w in batch), max(w.megabytes for w in batch)
-        self.plan.add(digest(order), order, [self._file_for(order)], seconds, megabytes)
+    def _add(self, stage: str, batch: Batch[Any], job: str) -> None:
+        seconds, megabytes = zip(
+            *(costs.cost_of(t, self.tasks.scenarios) for t in batch.tasks), strict=True
+        )
+        inputs, outputs = sorted({*batch.sources.values()}), [self._file_for(stage, job)]
+        self.plan.add(
+            stage,
+            archive.name_for(job),
+            job,
+            inputs,
+            outputs,
+            costs.Cost(sum(seconds), max(megabytes)),
+        )
 
     def _account_for_files_on_disk(self) -> None:
-        used = {piece.file for tiles in self.pieces.values() for piece in tiles}
-        used.update(self.files.values())
-        unused = []
-        for file, order in self._intact.items():
-            if file in used and self._could_be_remade(order):  # so that --forceall works
-                self._add(order, [costed(self.needs, order["stage"], t) for t in order["tasks"]])
-            elif file not in used and order["stage"] == "shard":
-                unused.append(file)
-        if unused:
-            notice = "kept but not counted, being from other settings or another study"
+        used = {tile.file for tiles in self.stored.values() for tile in tiles} | {
+            *self.files.values()
+        }
+        intact = {file for batches in self._on_disk.values() for file in batches}
+        for stage, batches in self._on_disk.items():
+            for file, batch in batches.items():
+                current = all(
+                    part.key in self.tasks.by_key for task in batch.tasks for part in keyed(task)
+                )
+                if file in used and current and {*batch.sources.values()} <= intact:
+                    self._add(stage, batch, archive.job_in(Path(file)))  # so that --forceall works
+        if unused := self._unused + [file for file in self._on_disk["shard"] if file not in used]:
+            notice = "kept but not counted, being from other settings or another release"
             self.plan.notices.append(f"{notice}: {first_few(unused)}")
 
-    def _could_be_remade(self, order: archive.Order) -> bool:
-        keys = {part["key"] for task in order["tasks"] for part in parts_of(task)}
-        return keys <= self.needs.scenarios.keys() and {*order["inputs"]} <= self._intact.keys()
 
-
-def _prerequisites(task: Task) -> Iterator[str]:
-    for part in parts_of(task):
-        yield from filter(None, (part.get("calibration"), part.get("timing", {}).get("task")))
+def _note(stored: dict[str, list[Stored]], file: str, task: ShardTask) -> None:
+    for ensemble, bands in zip(task.ensembles, task.bands, strict=True):
+        stored[ensemble.key].append(Stored(task.first, task.stop, bands, file))

@@ -2,49 +2,36 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
+from typing import TypeVar
 
-from vivax_mda import limits
-from vivax_mda.errors import InputError
+from vivax_mda.basics import limits
+from vivax_mda.basics.errors import InputError
+from vivax_mda.tasks.definitions import Stored
 
+T = TypeVar("T")
 _USUAL_SECONDS, _LONGEST_SECONDS, _SHORTEST_SECONDS = 180, 7200, 5
 _LAPTOP_JOBS, _MANY_JOBS = 16, 500
 
 
-class Piece(NamedTuple):
-    """Replicates `first` up to `stop` of one case."""
-
-    first: int
-    stop: int
-    bands: bool
-    file: str | None  # None until it has been given to a job
-
-
-class Work(NamedTuple):
-    task: dict[str, Any]
-    seconds: float
-    megabytes: float = 0
-
-
-def tiling(pieces: Sequence[Piece], replicates: int, bands: bool) -> list[Piece]:
-    """Cover each replicate once, with as many as possible from `pieces` and new ones between."""
-    usable = [piece for piece in pieces if piece.stop <= replicates and piece.bands >= bands]
-    usable.sort(key=lambda piece: (piece.stop, piece.first))
-    stops = [piece.stop for piece in usable]
-    covered = [0]  # the most that the first n pieces can cover without overlap
-    for piece in usable:
-        before = bisect_right(stops, piece.first)
-        covered.append(max(covered[-1], covered[before] + piece.stop - piece.first))
+def tiling(ranges: Sequence[Stored], replicates: int, bands: bool) -> list[Stored]:
+    """Cover each replicate once, with as many as possible from `ranges` and new ones between."""
+    usable = [each for each in ranges if each.stop <= replicates and each.bands >= bands]
+    usable.sort(key=lambda each: (each.stop, each.first))
+    stops = [each.stop for each in usable]
+    covered = [0]  # the most that the first n ranges can cover without overlap
+    for each in usable:
+        before = bisect_right(stops, each.first)
+        covered.append(max(covered[-1], covered[before] + each.stop - each.first))
     tiles, left, edge = [], len(usable), replicates
     while left:
         if covered[left] == covered[left - 1]:
             left -= 1
             continue
-        piece = usable[left - 1]
-        tiles += [Piece(piece.stop, edge, bands, None), piece]
-        left, edge = bisect_right(stops, piece.first), piece.first
-    tiles.append(Piece(0, edge, bands, None))
+        each = usable[left - 1]
+        tiles += [Stored(each.stop, edge, bands), each]
+        left, edge = bisect_right(stops, each.first), each.first
+    tiles.append(Stored(0, edge, bands))
     return [tile for tile in reversed(tiles) if tile.stop > tile.first]
 
 
@@ -70,11 +57,11 @@ def split(replicates: range, seconds: float, target: float, lanes: int) -> list[
     return [replicates[first : first + size] for first in range(0, len(replicates), size)]
 
 
-def pack(works: Sequence[Work], target: float) -> list[list[Work]]:
+def pack(tasks: Sequence[T], seconds: Callable[[T], float], target: float) -> list[list[T]]:
     """Runs of neighbours, each worth about `target` seconds."""
-    batches: dict[int, list[Work]] = {}
+    batches: dict[int, list[T]] = {}
     done = 0.0
-    for work in works:
-        batches.setdefault(int((done + work.seconds / 2) / target), []).append(work)
-        done += work.seconds
+    for task, own in zip(tasks, map(seconds, tasks), strict=True):
+        batches.setdefault(int((done + own / 2) / target), []).append(task)
+        done += own
     return list(batches.values())

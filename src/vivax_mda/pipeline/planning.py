@@ -1,77 +1,144 @@
 """Turn a study into a plan, without running or writing anything."""
 
-import json
+from dataclasses import replace
 from importlib import import_module
-from pathlib import Path
 from typing import Any
 
-from vivax_mda import __version__
-from vivax_mda.errors import InputError
-from vivax_mda.fingerprint import source_digest
-from vivax_mda.phrases import first_few
+from vivax_mda.basics import limits
+from vivax_mda.basics.errors import InputError
+from vivax_mda.basics.fingerprint import digest
 from vivax_mda.pipeline.batches import Batches
-from vivax_mda.pipeline.jobs import Plan
-from vivax_mda.pipeline.tasks import Needs, Task, cases_of
+from vivax_mda.pipeline.costs import Cost
+from vivax_mda.pipeline.plan import Plan
+from vivax_mda.pipeline.study_tasks import StudyTasks
+from vivax_mda.replicates.bands import band_bytes
 from vivax_mda.study.definition import Experiment, Study, axis_label, file_name
+from vivax_mda.study.grid import latest_end
+from vivax_mda.tasks.code import code_digests
+from vivax_mda.tasks.definitions import PointTasks, prerequisites
+from vivax_mda.tasks.jobs import MADE_FROM, FigureJob, ReportJob, ReportSection, TableJob, to_json
 
 FIGURES = ("elimination", "over_time")
 FORMATS = ("png", "pdf")
-_WRITING_CODE = ("files.py", "phrases.py", "tables/labels.py", "tables/reading.py")
+_MOST_THREADS, _SECONDS_PER_THREAD = 4, 15
 
 
 def plan_study(study: Study) -> Plan:
     plan = Plan(f"results/{file_name(study.name)}", notices=list(study.notices))
-    needs = Needs(study.seed)
-    entries = [[needs.add(each, point) for point in each.points] for each in study.experiments]
-    batches = Batches(plan, needs, study.shard_minutes)
+    for experiment in study.experiments:
+        _check_size(experiment)
+    tasks = StudyTasks(study.seed)
+    points = [[tasks.add(each, point) for point in each.points] for each in study.experiments]
+    batches = Batches(plan, tasks, study.shard_minutes)
     tables = {
-        experiment.name: _plan_table(plan, experiment, points, batches)
-        for experiment, points in zip(study.experiments, entries, strict=True)
+        experiment.name: _plan_table(plan, experiment, own, batches)
+        for experiment, own in zip(study.experiments, points, strict=True)
     }
     extras, laid_out = _plan_layout(plan, study.layout, tables) if study.layout else ({}, [])
-    figures = {
-        name: [] if name in laid_out else _plan_figures(plan, file_name(name), table)
-        for name, table in tables.items()
-    }
-    _plan_report(plan, study, tables, figures, extras)
-    _name_missing_files(plan)
+    sections = [
+        ReportSection(
+            table=tables[each.name],
+            figures=[]
+            if each.name in laid_out
+            else _plan_figures(plan, each.name, tables[each.name]),
+            sites=each.sites,
+        )
+        for each in study.experiments
+    ]
+    report = ReportJob(
+        code=code_digests(["report"]),
+        made_from="",
+        title=study.name,
+        sections=sections,
+        extras=[*extras.items()],
+        values_used=study.values_used(),
+        notices=study.notices,
+    )
+    inputs = [*(file for each in sections for file in (each.table, *each.figures)), *extras]
+    size = sum(len(each.points) for each in study.experiments)
+    _add_derived(
+        plan,
+        "report",
+        "report",
+        report,
+        inputs,
+        [f"{plan.folder}/report.html"],
+        Cost(1 + size / 500, size / 20),
+    )
     return plan
 
 
-def _plan_table(plan: Plan, experiment: Experiment, points: list[Task], batches: Batches) -> str:
+def _check_size(experiment: Experiment) -> None:
+    """Refuse curves that would not fit on a disk, or bands that would not in a job's memory."""
+    points, options = experiment.points, experiment.options
+    sizes = [(p.scenario.humans, latest_end(p.scenario, p.timing)) for p in points if p.scenario]
+    records = max((end for _, end in sizes), default=0) // options.record_every
+    if (values := len(points) * records * (18 if experiment.bands else 8)) > limits.CURVE_VALUES:
+        raise InputError(
+            f"experiment {experiment.name}: got curves of {values:,} values, expected at most "
+            f"{limits.CURVE_VALUES:,}; raise record_every, or split the experiment"
+        )
+    size = max((band_bytes(humans, records, options.replicates) for humans, _ in sizes), default=0)
+    if experiment.bands and size > limits.BAND_BYTES:
+        raise InputError(
+            f"experiment {experiment.name}: got bands of {size / 1e6:,.0f} MB for one point, "
+            f"expected at most {limits.BAND_BYTES / 1e6:,.0f}; raise record_every, "
+            "or set bands: false"
+        )
+
+
+def _add_derived(
+    plan: Plan,
+    stage: str,
+    name: str,
+    job: FigureJob | ReportJob,
+    inputs: list[str],
+    outputs: list[str],
+    cost: Cost,
+) -> None:
+    """What is drawn from tables is made from all that they are."""
+    makers = (each for jobs in plan.jobs.values() for each in jobs.values() if each.made_from)
+    made_from = MADE_FROM + digest(
+        job, [each.made_from for each in makers if {*each.outputs} & {*inputs}]
+    )
+    plan.add(
+        stage, name, to_json(replace(job, made_from=made_from)), inputs, outputs, cost, made_from
+    )
+
+
+def _plan_table(
+    plan: Plan, experiment: Experiment, points: list[PointTasks | str], batches: Batches
+) -> str:
     options, name = experiment.options, file_name(experiment.name)
-    sources: dict[str, str] = {}
-    pieces = {}
-    for point in (each for each in points if "case" in each):
-        usual = point.get("least_burden", {})
-        for key in cases_of(point):
-            pieces[key] = [
-                (p.file, p.first, p.stop) for p in batches.pieces[key, options.replicates]
-            ]
-        timings = (point["timing"].get("task"), usual.get("timing", {}).get("task"))
-        sources |= {key: batches.files[key] for key in (point["calibration"], *timings) if key}
-    shards = {file for tiles in pieces.values() for file, _, _ in tiles if file}
-    order = {
-        "stage": "aggregate",
-        "code": [
-            __version__,
-            source_digest("tables", "confidence.py", "provenance.py", *_WRITING_CODE),
-        ],
-        "inputs": sorted({*sources.values(), *shards}),
-        "experiment": experiment.name,
-        "axes": [(axis, _coordinate(values)) for axis, values in experiment.axes.items()],
-        "points": points,
-        "sources": sources,
-        "pieces": pieces,
-        "replicates": options.replicates,
-        "record_every": options.record_every,
-        "bands": experiment.bands,
-        "target": options.target,
-        "study": experiment.resolved,
-    }
+    job = TableJob(
+        code=code_digests(["tables"]),
+        made_from="",
+        experiment=experiment.name,
+        axes=[(axis, _coordinate(values)) for axis, values in experiment.axes.items()],
+        points=points,
+        replicates=options.replicates,
+        record_every=options.record_every,
+        bands=experiment.bands,
+        target=options.target,
+        study=experiment.resolved,
+        sources={},
+        stored={},
+    )
+    ensembles = [each for point in points if not isinstance(point, str) for each in point.ensembles]
+    job = replace(
+        job,
+        made_from=MADE_FROM + digest(job),  # which files hold the results makes no difference
+        sources={key: batches.files[key] for each in ensembles for key in prerequisites(each)},
+        stored={each.key: batches.stored[each.key, options.replicates] for each in ensembles},
+    )
+    shards = [tile.file for tiles in job.stored.values() for tile in tiles]
     outputs = [f"{plan.folder}/tables/{name}.{suffix}" for suffix in ("nc", "csv")]
-    reads = sum(map(len, pieces.values()))
-    plan.add(name, order, outputs, seconds=0.002 * reads + 0.3 * len(shards), megabytes=300)
+    seconds = 0.003 * len(shards) + 0.3 * len({*shards})
+    threads = min(1 + int(seconds / _SECONDS_PER_THREAD), _MOST_THREADS)
+    inputs = sorted({*job.sources.values(), *shards})
+    plan.add(
+        "aggregate", name, to_json(job), inputs, outputs, Cost(seconds, 300), job.made_from, threads
+    )
     return outputs[0]
 
 
@@ -80,71 +147,32 @@ def _coordinate(values: list[Any]) -> list[Any]:
     return values if numeric else [axis_label(value) for value in values]
 
 
-def _plan_figures(plan: Plan, name: str, table: str) -> list[str]:
-    order = {"stage": "draw", "code": source_digest("figures", *_WRITING_CODE), "inputs": [table]}
-    stems = [f"{plan.folder}/figures/{name}/{figure}" for figure in FIGURES]
-    plan.add(name, order, [f"{stem}.{suffix}" for stem in stems for suffix in FORMATS], 1.5, 300)
+def _plan_figures(plan: Plan, experiment: str, table: str) -> list[str]:
+    job = FigureJob(code=code_digests(["figures"]), made_from="", tables={experiment: table})
+    stems = [f"{plan.folder}/figures/{file_name(experiment)}/{figure}" for figure in FIGURES]
+    outputs = [f"{stem}.{suffix}" for stem in stems for suffix in FORMATS]
+    _add_derived(plan, "draw", file_name(experiment), job, [table], outputs, Cost(2, 100))
     return [f"{stem}.png" for stem in stems]
 
 
 def _plan_layout(
     plan: Plan, layout: str, tables: dict[str, str]
 ) -> tuple[dict[str, str], list[str]]:
-    """A layout is a package with the modules `contents` and `layout`.
-
-    Returns its files with their captions, and the experiments whose figures it replaces.
-    """
-    contents = import_module(f"vivax_mda.{layout}.contents")
+    """Returns the layout's files with their captions, and the experiments that it draws."""
+    contents = import_module(f"vivax_mda.layouts.{layout}.contents")
     if missing := [name for name in contents.EXPERIMENTS if name not in tables]:
         raise InputError(f"layout: got {layout}, which needs the experiments {', '.join(missing)}")
     used = {name: tables[name] for name in contents.EXPERIMENTS}
     for number, part in enumerate(contents.PARTS, 1):
-        order = {
-            "stage": "layout",
-            "code": source_digest(layout, "figures", *_WRITING_CODE),
-            "inputs": [*used.values()],
-            "layout": layout,
-            "tables": used,
-            "part": part,
-        }
-        figures = [
+        job = FigureJob(
+            code=code_digests(["layouts"]), made_from="", tables=used, layout=layout, part=part
+        )
+        files = [
             f"figures/{name}.{end}" for name in part if name in contents.FIGURES for end in FORMATS
         ]
-        files = figures + [f"tables/{name}.csv" for name in part if name in contents.TABLES]
-        plan.add(f"{layout}_{number}", order, [f"{plan.folder}/{file}" for file in files], 3)
+        files += [f"tables/{name}.csv" for name in part if name in contents.TABLES]
+        outputs = [f"{plan.folder}/{file}" for file in files]
+        _add_derived(plan, "layout", f"{layout}_{number}", job, [*used.values()], outputs, Cost(3))
     captions = {f"figures/{name}.png": caption for name, caption in contents.FIGURES.items()}
     captions |= {f"tables/{name}.csv": caption for name, caption in contents.TABLES.items()}
     return {f"{plan.folder}/{path}": caption for path, caption in captions.items()}, list(used)
-
-
-def _plan_report(
-    plan: Plan,
-    study: Study,
-    tables: dict[str, str],
-    figures: dict[str, list[str]],
-    extras: dict[str, str],
-) -> None:
-    order = {
-        "stage": "report",
-        "code": source_digest("report", *_WRITING_CODE),
-        "inputs": [
-            *tables.values(),
-            *(file for each in figures.values() for file in each),
-            *extras,
-        ],
-        "title": study.name,
-        "experiments": [(tables[name], figures[name]) for name in tables],
-        "extras": [*extras.items()],
-    }
-    plan.add("report", order, [f"{plan.folder}/report.html"], seconds=1, megabytes=300)
-
-
-def _name_missing_files(plan: Plan) -> None:
-    """Name the shards that the last plan had and that are not there, finished or not."""
-    try:
-        before = Plan.committed(Path(plan.folder, "work", "plan.json"))
-    except (OSError, json.JSONDecodeError, KeyError, TypeError):
-        return
-    expected = {file for job in before.stage("aggregate").values() for file in job.inputs}
-    if missing := sorted(file for file in expected if not Path(file).exists()):
-        plan.notices.append(f"missing, to be computed if still needed: {first_few(missing)}")

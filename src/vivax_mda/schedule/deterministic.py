@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from vivax_mda.calibration.equilibrium import checked_steps_per_day, start_of
+from vivax_mda.calibration.equilibrium import start_of
 from vivax_mda.compute.arrays import copied
-from vivax_mda.compute.jit import inline, kernel
+from vivax_mda.compute.inlining import inline
+from vivax_mda.compute.jit import kernel
 from vivax_mda.model import abundance
 from vivax_mda.model import history as bites
 from vivax_mda.model.abundance import Floats
@@ -43,8 +44,8 @@ class DeterministicRun:
     """The model part-way through time, able to go on as far as `last_day`."""
 
     def __init__(self, scenario: Scenario, last_day: float) -> None:
-        checked_steps_per_day(scenario)
         start = start_of(scenario)
+        start.steps_per_day(scenario)  # refuses what is too intense
         self.rates = rates_of(scenario)
         self.day = 0.0
         self.state = np.array([*start.humans[1:], *start.mosquitoes[1:], 0.0, 0.0], float)

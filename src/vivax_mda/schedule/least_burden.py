@@ -8,12 +8,13 @@ from itertools import product
 
 import numpy as np
 
-from vivax_mda.arguments import LEAST_INTERVAL, ROUNDS, STARTS, argument
+from vivax_mda.basics.arguments import LEAST_INTERVAL, ROUNDS, STARTS, argument
+from vivax_mda.basics.errors import InputError
+from vivax_mda.basics.quantities import YEAR
 from vivax_mda.calibration.equilibrium import calibrate
-from vivax_mda.errors import InputError
 from vivax_mda.model import clock
 from vivax_mda.model.abundance import Floats
-from vivax_mda.model.scenario import YEAR, Scenario, unseen_by_deterministic_model
+from vivax_mda.model.scenario import Scenario, unseen_by_deterministic_model
 from vivax_mda.schedule.deterministic import DeterministicRun
 
 SAME_OPTIMUM = 1e-3  # starts this close to the least burden count as having found it
@@ -140,9 +141,7 @@ class _Search:
         self.longest_span = clock.longest_span(scenario)
         self.burden = Burden(scenario, self.latest_x0)
         # Where every year is alike, x0 may run past either end of the year and wrap round.
-        self.periodic = (
-            calibrate(scenario).endemic and clock.vector_control_start(scenario) == math.inf
-        )
+        self.periodic = calibrate(scenario).endemic and clock.lasting_change(scenario) == math.inf
 
     def spread(self, starts: int) -> list[tuple[float, ...]]:
         """A Latin hypercube on [1, 365]. Gaps are spread evenly in their square root."""

@@ -11,15 +11,17 @@ from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
-from vivax_mda.arguments import REPLICATES, SEARCH_REPLICATES, SEED, argument
-from vivax_mda.calibration.equilibrium import calibrate
-from vivax_mda.confidence import paired_difference, wilson
-from vivax_mda.engines.course import choose_engine, course_of
-from vivax_mda.engines.runner import available_threads, eliminated
+from vivax_mda.basics.arguments import REPLICATES, SEARCH_REPLICATES, SEED, argument
+from vivax_mda.basics.quantities import optional
+from vivax_mda.calibration.equilibrium import start_of
+from vivax_mda.compute.confidence import paired_difference, wilson
+from vivax_mda.engines.runner import Runner, available_threads
 from vivax_mda.model import clock
+from vivax_mda.model.campaign import campaign_of, choose_engine
 from vivax_mda.model.scenario import Scenario
-from vivax_mda.quantities import optional
+from vivax_mda.processes import OUTPUTS
 from vivax_mda.schedule.effort import MOVES_PER_STEP, SEARCH_REPLICATES_BY_ENGINE, STEPS
 from vivax_mda.schedule.least_burden import Optimum, distinct_optima, optimise
 
@@ -58,10 +60,12 @@ def maximise_elimination(
     effort = argument("search_replicates", search_replicates, optional(SEARCH_REPLICATES))
     optimum = optimise(scenario, rounds, least_interval=least_interval)
     engine, threads = choose_engine(scenario, len(optimum.round_days), engine), available_threads()
-    best = Search(scenario, engine, seed, least_interval, effort, threads).best_days(optimum)
+    search = Search(
+        scenario, Runner(engine, start_of(scenario), seed, threads=threads), least_interval, effort
+    )
+    best = search.best_days(optimum)
     usual = whole_days(optimum.round_days)
-    courses = [course_of(scenario, days) for days in (best, usual)]
-    ours, theirs = eliminated(courses, engine, seed, range(replicates), threads)
+    ours, theirs = search.successes([best, usual], range(replicates))
     gain = paired_difference(int((ours > theirs).sum()), int((theirs > ours).sum()), replicates)
     lower, upper = wilson(ours.sum(), replicates)
     return EliminationOptimum(
@@ -85,16 +89,13 @@ class Search:
     def __init__(
         self,
         scenario: Scenario,
-        engine: str,
-        seed: int,
+        runner: Runner,
         least_interval: float,
         replicates: int | None,
-        threads: int = 1,
     ) -> None:
-        self.scenario, self.engine, self.seed, self.threads = scenario, engine, seed, threads
-        self.least = math.ceil(least_interval)
-        self.replicates = replicates or SEARCH_REPLICATES_BY_ENGINE[engine]
-        self.peak_day = calibrate(scenario).peak_day
+        self.scenario, self.runner, self.least = scenario, runner, math.ceil(least_interval)
+        self.replicates = replicates or SEARCH_REPLICATES_BY_ENGINE[runner.engine]
+        self.peak_day = runner.start.calibration.peak_day
         self.earliest = math.ceil(clock.burn_in_end(scenario) + self.peak_day)
         self.scores: dict[Days, int] = {}
 
@@ -148,6 +149,11 @@ class Search:
         return sorted(dict.fromkeys(candidates), key=lambda days: -self.scores[days])
 
     def _count(self, candidates: list[Days], replicates: range) -> list[int]:
-        courses = [course_of(self.scenario, days) for days in candidates]
-        outcomes = eliminated(courses, self.engine, self.seed, replicates, self.threads)
-        return [int(outcome.sum()) for outcome in outcomes]
+        return [int(each.sum()) for each in self.successes(candidates, replicates)]
+
+    def successes(self, candidates: list[Days], replicates: range) -> list[NDArray[np.bool_]]:
+        campaigns = [campaign_of(self.scenario, days) for days in candidates]
+        kept = self.runner.run(
+            campaigns, replicates, lambda _, end: OUTPUTS["eliminated"].total(end)
+        )
+        return [np.concatenate(blocks) for blocks in kept]

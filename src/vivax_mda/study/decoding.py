@@ -5,7 +5,7 @@ import re
 import unicodedata
 from pathlib import Path
 
-from vivax_mda.errors import InputError
+from vivax_mda.basics.errors import InputError
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),

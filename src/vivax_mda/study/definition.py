@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from vivax_mda.fingerprint import digest
+from vivax_mda.basics.fingerprint import digest
 from vivax_mda.model.scenario import Scenario
 from vivax_mda.study.options import BANDS_UP_TO, Options
 from vivax_mda.study.timing import Timing
@@ -34,6 +34,7 @@ class Experiment:
     axes: dict[str, list[Any]]
     points: list[Point]  # the last axis changes fastest
     resolved: dict[str, Any]  # a study of this experiment alone, with every default filled in
+    sites: list[dict[str, Any]]  # each one's name, and its inputs with where they came from
 
     @property
     def bands(self) -> bool:
@@ -52,6 +53,19 @@ class Study:
     layout: str | None
     experiments: list[Experiment]
     notices: list[str]
+
+    def values_used(self) -> dict[str, list[Any]]:
+        """Every value that each scenario key takes at some point."""
+        scenarios = {point.scenario for each in self.experiments for point in each.points}
+        rows = [vars(scenario) for scenario in scenarios if scenario]
+        return {
+            name: sorted({row[name] for row in rows}, key=_sortable)
+            for name in (rows[0] if rows else ())
+        }
+
+
+def _sortable(value: Any) -> tuple[str, Any]:
+    return type(value).__name__, value
 
 
 def grid_size(axes: dict[str, list[Any]]) -> int:

@@ -5,14 +5,15 @@ Scalars stay text, because YAML's own guesses lose what was meant: it reads 10.0
 """
 
 import re
+from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 import yaml
 
-from vivax_mda.errors import InputError
-from vivax_mda.quantities import key_spelling
+from vivax_mda.basics.errors import InputError
+from vivax_mda.basics.quantities import key_spelling
 from vivax_mda.study.decoding import decode, read_bytes
 
 _MOST_NODES = 1_000_000
@@ -39,7 +40,7 @@ class Section(dict[str, Any]):
 
 def as_section(value: Any, origin: str) -> Any:
     """Give values that came from elsewhere, such as a command line, the same form."""
-    if not isinstance(value, dict):
+    if not isinstance(value, dict) or isinstance(value, Section):
         return value
     section = Section(origin)
     section.update({str(name): as_section(inner, origin) for name, inner in value.items()})
@@ -65,8 +66,23 @@ def read_document(path: Path, problems: list[str], notices: list[str]) -> Sectio
     return document
 
 
+def read_settings(settings: Sequence[str], problems: list[str]) -> Section:
+    """KEY=VALUE from a command line, where a value may be a list or keys in YAML."""
+    document = Section("--config")
+    for name, _, text in (setting.partition("=") for setting in settings):
+        try:
+            node = yaml.compose(text, yaml.SafeLoader)
+        except yaml.YAMLError:
+            node = None
+        value: Any = text.strip() or None
+        if node and (not isinstance(node, yaml.ScalarNode) or node.style):
+            value = _Converter("--config", problems).convert(node, f"{name}.")
+        document.overlay(as_section({key_spelling(name): value}, "--config"))
+    return document
+
+
 class _Converter:
-    def __init__(self, path: Path, problems: list[str]) -> None:
+    def __init__(self, path: Path | str, problems: list[str]) -> None:
         self.path, self.problems, self.nodes = path, problems, 0
 
     def convert(self, node: yaml.Node, trail: str) -> Any:
@@ -95,7 +111,7 @@ class _Converter:
                 last_value = key
                 continue
             name = str(self.convert(key, trail))
-            name = name if trail == "experiments." else key_spelling(name)
+            name = name if trail.endswith("experiments.") else key_spelling(name)
             place = f"{self.path}, line {key.start_mark.line + 1}"
             if name in section:
                 first = section.place(name).rpartition(", ")[2]

@@ -4,16 +4,17 @@ from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any
 
-from vivax_mda import limits, phrases
-from vivax_mda.engines.course import choose_engine
-from vivax_mda.errors import InputError
+from vivax_mda.basics.errors import InputError
+from vivax_mda.basics.quantities import YEAR
 from vivax_mda.model import clock
-from vivax_mda.model.scenario import DEFAULTS, YEAR, Scenario, layered
-from vivax_mda.shards.bands import band_bytes
+from vivax_mda.model.campaign import choose_engine
+from vivax_mda.model.scenario import ALTERNATIVES, DEFAULTS, Scenario, layered
+from vivax_mda.processes.place import PAPER_M0
 from vivax_mda.study.definition import Point, axis_label
 from vivax_mda.study.options import Options
 from vivax_mda.study.sites.table import Site
 from vivax_mda.study.timing import SEARCHES, Timing
+from vivax_mda.wording import phrases
 
 _USUAL_ROUNDS = 4
 _CLOCK_KEYS = {"burn_in_years", "follow_up_days"}
@@ -53,28 +54,32 @@ class Grid:
         problems += faults.values()
         notices += [f"{self.place}: {notice}" for notice in _idle_keys(points)]
         if self.options.engine is None and "engine" not in self.axes:
-            return self._with_one_engine(points, notices)
+            return _with_one_engine(points)
         return points
 
-    def _with_one_engine(self, points: list[Point], notices: list[str]) -> list[Point]:
-        """The engines differ by several points, which must not pass for an effect."""
-        needing = {point.site for point in points if point.engine == "individual"}
-        too_large = {
-            point.site
-            for point in points
-            if point.scenario and point.scenario.humans > limits.INDIVIDUAL_HUMANS
-        } - needing
-        if needing and too_large:
-            notices.append(
-                f"{self.place}: too large for the individual engine, so not comparable with the "
-                f"other sites: {phrases.first_few(sorted(map(str, too_large)))}"
+    def site_inputs(self) -> list[dict[str, Any]]:
+        """What each site was taken to have, in the table's columns and in the essentials."""
+        columns = {name for site in self.sites.values() for name in site.keys}
+        targets = [*layered(self.base, self.own, self.axes).keys() | columns]
+        shown = ["humans", *([n for n in ALTERNATIVES["transmission"] if n in targets] or ["m0"])]
+        shown += [name for name in DEFAULTS if name in columns and name not in shown]
+        read = []
+        for site in self.sites.values():
+            fallback = {} if site.name in self.lacking else DEFAULTS | {"m0": PAPER_M0}
+            layers = {"default": fallback, "study": self.base, "table": site.keys}
+            marked = [
+                {n: (v, origin) for n, v in keys.items() if v is not None}
+                for origin, keys in layers.items()
+            ]
+            marked += [
+                {n: (v, "study") for n, v in self.own.items()},
+                dict.fromkeys(self.axes, (None, "varied")),
+            ]
+            inputs, unset = layered(*marked), (None, "missing" if site.name in self.lacking else "")
+            read.append(
+                {"name": site.name, "inputs": {name: inputs.get(name, unset) for name in shown}}
             )
-        return [
-            replace(point, engine="individual", search_engine="individual")
-            if needing and point.scenario and point.site not in too_large
-            else point
-            for point in points
-        ]
+        return read
 
     def _point(self, label: str, chosen: dict[str, Any]) -> Point:
         options = self.options.__dict__ | chosen
@@ -134,6 +139,16 @@ class Grid:
         return Scenario(**keys | {"coverage": shares[:cut]})
 
 
+def _with_one_engine(points: list[Point]) -> list[Point]:
+    """The engines differ by several points, which must not pass for an effect."""
+    if all(point.engine != "individual" for point in points):
+        return points
+    return [
+        replace(p, engine="individual", search_engine="individual") if p.scenario else p
+        for p in points
+    ]
+
+
 def _idle_keys(points: list[Point]) -> list[str]:
     """Keys that were given and can change nothing."""
     runs = [(p.scenario, latest_end(p.scenario, p.timing)) for p in points if p.scenario]
@@ -162,20 +177,3 @@ def _check_timing(scenario: Scenario, timing: Timing, rounds: int, least_interva
         clock.check_horizon(days, latest_end(scenario, timing))
     except InputError as error:
         raise error.at("timing") from None
-
-
-def check_size(points: list[Point], options: Options, bands: bool) -> None:
-    """Refuse curves that would not fit in a job's memory."""
-    sizes = [(p.scenario.humans, latest_end(p.scenario, p.timing)) for p in points if p.scenario]
-    records = max((end for _, end in sizes), default=0) // options.record_every
-    if (values := len(points) * records * (18 if bands else 8)) > limits.CURVE_VALUES:
-        raise InputError(
-            f"got curves of {values:,} values, expected at most {limits.CURVE_VALUES:,}; "
-            "raise record_every, or split the experiment"
-        )
-    size = max((band_bytes(humans, records, options.replicates) for humans, _ in sizes), default=0)
-    if bands and size > limits.BAND_BYTES:
-        raise InputError(
-            f"got bands of {size / 1e6:,.0f} MB for one point, expected at most "
-            f"{limits.BAND_BYTES / 1e6:,.0f}; raise record_every, or set bands: false"
-        )

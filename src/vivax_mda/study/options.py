@@ -1,11 +1,8 @@
 """The keys of a study file, besides those of its scenario."""
 
-from typing import Any
-
-from vivax_mda import arguments
-from vivax_mda.model.scenario import Scenario
-from vivax_mda.quantities import SHARE, Choice, Number, Text, YesOrNo
-from vivax_mda.settings import Settings, key
+from vivax_mda.basics import arguments
+from vivax_mda.basics.quantities import Choice, Number, Text, YesOrNo
+from vivax_mda.basics.settings import Settings, key
 from vivax_mda.study.sites.source import Source, SourceReader
 from vivax_mda.study.timing import Timing, TimingReader
 
@@ -67,14 +64,3 @@ class Options(Settings):
         None, YesOrNo(), f"Keep quantiles of I and L over time. True up to {BANDS_UP_TO} points."
     )
     record_every: int = key(7, Number(1, 30, "whole"), "Days between the points of curves.")
-
-
-def read_scenario_key(name: str, value: Any) -> Any:
-    """Like `Scenario`, but a study may list a place that has no malaria."""
-    if name == "prevalence" and value is not None:
-        try:
-            if SHARE(value) == 0:
-                return 0.0
-        except ValueError:
-            pass  # the key's own reader has the better message
-    return Scenario._reader(name)(value)

@@ -5,45 +5,51 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from vivax_mda import limits
-from vivax_mda.errors import InputError, closest, unknown_key
-from vivax_mda.model.scenario import ALTERNATIVES, DEFAULTS, PAPER_M0, layered
-from vivax_mda.quantities import is_list, listed, shown
+from vivax_mda.basics import limits
+from vivax_mda.basics.errors import InputError, closest, unknown_key
+from vivax_mda.basics.quantities import is_list, key_spelling, listed, shown
+from vivax_mda.basics.settings import readers
+from vivax_mda.model.scenario import ALTERNATIVES, DEFAULTS, layered
+from vivax_mda.processes.place import PAPER_M0
 from vivax_mda.study.definition import Experiment, Study, axis_label, file_name, grid_size
-from vivax_mda.study.document import Section, as_section, read_document
-from vivax_mda.study.grid import Grid, check_size
-from vivax_mda.study.options import VARIED_OPTIONS, Header, Options, read_scenario_key
+from vivax_mda.study.document import Section, as_section, read_document, read_settings
+from vivax_mda.study.grid import Grid
+from vivax_mda.study.options import VARIED_OPTIONS, Header, Options
 from vivax_mda.study.sites.gaps import sites_without_data
 from vivax_mda.study.sites.source import Source
 from vivax_mda.study.sites.table import SitesTable, read_sites
 from vivax_mda.study.timing import Timing
+from vivax_mda.study.values import read_scenario_key
 
 Readers = Mapping[str, Callable[[Any], Any]]
 _SCENARIO: Readers = {name: partial(read_scenario_key, name) for name in DEFAULTS}
-_HEADER = {name: Header._reader(name) for name in Header.model_fields}
-_OPTIONS = {name: Options._reader(name) for name in Options.model_fields}
+_HEADER = readers(Header)
+_OPTIONS = readers(Options)
 _AXES = {**_SCENARIO, **{name: _OPTIONS[name] for name in VARIED_OPTIONS}}
 
 
 def read_study(
     paths: Sequence[Path],
-    overrides: Mapping[str, Any] | None = None,
+    settings: Sequence[str] = (),
     inspect: Callable[[Study], list[str]] = lambda _: [],
+    section: str | None = None,
+    given: dict[str, Any] | None = None,
 ) -> Study:
-    """Later files and then `overrides` are laid over the first file.
+    """Later files and then the KEY=VALUE `settings` are laid over the first file.
 
-    `inspect` may find more problems in as much of the study as could be read.
+    The study may be one `section` of that, or else `given` as keys. `inspect` may find more
+    problems in as much of it as could be read.
     """
-    reader = _Reader()
+    reader, origin = _Reader(), paths[0] if paths else Path("config")
     try:
-        document = read_document(paths[0], reader.problems, reader.notices)
-        for path in paths[1:]:
+        document = as_section(given or {}, str(origin))
+        for path in paths:
             document.overlay(read_document(path, reader.problems, reader.notices))
-        document.overlay(as_section(dict(overrides or {}), "--config"))
-        study = reader.study(document, paths[0])
+        document.overlay(read_settings(settings, reader.problems))
+        study = reader.study(document[key_spelling(section)] if section else document, origin)
     except InputError as error:
         raise InputError(*reader.problems, *error.problems) from None
-    reader.problems += [f"{paths[0]}: {problem}" for problem in inspect(study)]
+    reader.problems += [f"{origin}: {problem}" for problem in inspect(study)]
     if reader.problems:
         raise InputError(*dict.fromkeys(reader.problems))
     study.notices[:] = dict.fromkeys(study.notices)
@@ -80,13 +86,14 @@ class _Reader:
                 self.problems.append(f"{grid.place}: its files would clash with {twin.name!r}'s")
             resolved = {"name": name, "seed": header.seed, **_resolved(title, grid)}
             experiment = Experiment(
-                title, grid.options, grid.axes, grid.points(self.problems, self.notices), resolved
+                title,
+                grid.options,
+                grid.axes,
+                grid.points(self.problems, self.notices),
+                resolved,
+                grid.site_inputs(),
             )
             experiments[file_name(title).casefold()] = experiment
-            try:
-                check_size(experiment.points, grid.options, experiment.bands)
-            except InputError as error:
-                self.problems += error.at(grid.place).problems
         return Study(
             name,
             header.seed,
@@ -118,11 +125,13 @@ class _Reader:
                     self._fault(section, trail, name, error)
             elif name not in nested:
                 self._fault(section, trail, name, _misplaced(name, [*readers, *nested]))
-        for first, second in ALTERNATIVES:
-            if values.get(first) is not None and values.get(second) is not None:
-                message = f"got both {first} and {second}, expected one of them"
-                self._fault(section, trail, second, message)
-                del values[second]
+        for names in ALTERNATIVES.values():
+            first, *others = [name for name in names if values.get(name) is not None] or [""]
+            for other in others:
+                self._fault(
+                    section, trail, other, f"got both {first} and {other}, expected one of them"
+                )
+                del values[other]
         return values
 
     def _scenario(self, parent: Section, trail: str) -> dict[str, Any]:

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from vivax_mda.errors import closest
+from vivax_mda.basics.errors import closest
+from vivax_mda.basics.quantities import SEVERAL_VALUES, Number, is_list, refusal
 from vivax_mda.model.clock import read_days
-from vivax_mda.quantities import SEVERAL_VALUES, Number, is_list, refusal
 
 SEARCHES = ("optimal", "elimination")
 

@@ -1,38 +1,43 @@
-"""Lay the points of an experiment out as one dataset."""
+"""Lay the points of an experiment out as one dataset.
+
+Dask merges the points a chunk at a time, on the job's threads. Curves are not merged until they
+are written, so a table need not fit in memory.
+"""
 
 import json
 import math
-from itertools import islice
 from typing import Any
 
+import dask.array as da
 import numpy as np
 import xarray as xr
+from dask.base import compute
+from dask.delayed import delayed
 
-from vivax_mda import phrases
-from vivax_mda.model.scenario import DEFAULTS
-from vivax_mda.pipeline.archive import Order
-from vivax_mda.pipeline.tasks import cases_of
-from vivax_mda.provenance import result_attributes
-from vivax_mda.shards.bands import QUANTILES
-from vivax_mda.tables.merging import merge_cases
-from vivax_mda.tables.summary import Summariser
+from vivax_mda.basics.provenance import result_attributes
+from vivax_mda.replicates.bands import QUANTILES
+from vivax_mda.tables.summary import Values, curves, single_values
 from vivax_mda.tables.variables import COUNTS, VARIABLES, axis_units
+from vivax_mda.tasks.jobs import TableJob
+from vivax_mda.wording import phrases
 
-_POINTS_AT_ONCE = 200
+_CHUNK = 64  # points
 _ALWAYS = ("p_elimination", "p_elimination_lower", "p_elimination_upper", *COUNTS, "note")
 
 
-def assemble(order: Order) -> xr.Dataset:
-    axes = dict(order["axes"])
+def assemble(job: TableJob) -> xr.Dataset:
+    axes = dict(job.axes)
     shape = tuple(map(len, axes.values()))
-    columns = _columns(order)
-    sizes: dict[str, int] = {}
-    for name, column in columns.items():
-        for dim, size in zip(VARIABLES[name].dims, column.shape[1:], strict=True):
-            sizes[dim] = max(size, sizes.get(dim, 1))
+    arrays = _single_values(job, shape)
+    arrays |= _curves(job, shape, int(np.nanmax(arrays.get("end_day", 0))) // job.record_every + 1)
+    sizes = {
+        dim: size
+        for name, array in arrays.items()
+        for dim, size in zip(VARIABLES[name].dims, array.shape[len(shape) :], strict=True)
+    }
     inner: dict[str, tuple[Any, str]] = {
         "day": (
-            np.arange(sizes.get("day", 0)) * order["record_every"],
+            np.arange(sizes.get("day", 0)) * job.record_every,
             "days since the start of the burn-in",
         ),
         "round": (np.arange(sizes.get("round", 0)) + 1, "round of MDA"),
@@ -40,64 +45,80 @@ def assemble(order: Order) -> xr.Dataset:
         "level": (np.array(QUANTILES), "level of the quantile"),
     }
     table = xr.Dataset(
-        coords={
-            name: _coordinate(name, values, name.replace("_", " ")) for name, values in axes.items()
-        }
-        | {name: _coordinate(name, *inner[name]) for name in sizes}
+        {
+            name: ((*axes, *variable.dims), arrays[name], _attrs(variable.meaning, variable.units))
+            for name, variable in VARIABLES.items()
+            if name in arrays
+        },
+        {name: _coordinate(name, values, name.replace("_", " ")) for name, values in axes.items()}
+        | {name: _coordinate(name, *inner[name]) for name in sizes},
+        result_attributes(f"{job.study['name']}: {job.experiment}", job.study["seed"]),
     )
-    for name in filter(columns.__contains__, VARIABLES):
-        meaning, units, dims = VARIABLES[name]
-        column = _grown(columns.pop(name), tuple(sizes[dim] for dim in dims))
-        table[name] = (
-            (*axes, *dims),
-            column.reshape(shape + column.shape[1:]),
-            _attrs(meaning, units),
-        )
-    study = order["study"]
-    table.attrs = result_attributes(f"{study['name']}: {order['experiment']}", study["seed"]) | {
-        "experiment": order["experiment"],
-        "study": json.dumps(study, ensure_ascii=False),
+    table.attrs |= {
+        "experiment": job.experiment,
+        "made_from": job.made_from,
+        "study": json.dumps(job.study, ensure_ascii=False),
     }
-    if order["target"] is not None:
-        _add_fewest_rounds(table, order["target"])
+    if job.target is not None:
+        _add_fewest_rounds(table, job.target)
     return table
 
 
-def _columns(order: Order) -> dict[str, Any]:
-    """Each variable as an array with a row for each point, padded with NaN."""
-    count = len(order["points"])
-    columns = {name: _blank(name, count) for name in _ALWAYS}
-    numbered = enumerate(order["points"])
-    while some := list(islice(numbered, _POINTS_AT_ONCE)):
-        points = [point for _, point in some if "case" in point]
-        humans = {p["case"]: p["scenario"].get("humans", DEFAULTS["humans"]) for p in points}
-        pieces = {key: order["pieces"][key] for point in points for key in cases_of(point)}
-        cases = merge_cases(pieces, order["replicates"], humans if order["bands"] else {})
-        for row, point in some:
-            for name, value in Summariser(order, cases).values(point).items():
-                extent = np.shape(value)
-                column = _grown(columns[name] if name in columns else _blank(name, count), extent)
-                column[(row, *map(slice, extent))] = value
-                columns[name] = column
-    return columns
+def _single_values(job: TableJob, shape: tuple[int, ...]) -> dict[str, Any]:
+    def chunk(first: int) -> list[Values]:
+        return [single_values(job, point) for point in job.points[first : first + _CHUNK]]
+
+    lazy = [delayed(chunk, pure=False)(first) for first in range(0, len(job.points), _CHUNK)]
+    rows = [row for rows in compute(*lazy) for row in rows]
+    sizes: dict[str, int] = {}
+    for name, value in (item for row in rows for item in row.items()):
+        for dim, size in zip(VARIABLES[name].dims, np.shape(value), strict=True):
+            sizes[dim] = max(size, sizes.get(dim, 1))
+    names = {*_ALWAYS, *(name for row in rows for name in row)}
+    return {name: _column(name, rows, sizes, shape) for name in names}
 
 
-def _blank(name: str, points: int) -> Any:
+def _column(name: str, rows: list[Values], sizes: dict[str, int], shape: tuple[int, ...]) -> Any:
+    """A variable for each point, padded where one has less of it, or none."""
     _, units, dims = VARIABLES[name]
-    if units is None:
-        return np.full(points, "", object)
-    if name in COUNTS:
-        return np.zeros(points, np.int64)
-    return np.full((points, *(0 for _ in dims)), math.nan, np.float32 if "day" in dims else float)
+    blank, kind = (
+        ("", object) if units is None else (0, np.int64) if name in COUNTS else (math.nan, float)
+    )
+    column: Any = np.full(
+        (len(rows), *(sizes[dim] for dim in dims)), blank, np.float32 if "day" in dims else kind
+    )
+    for index, row in enumerate(rows):
+        if name in row:
+            column[(index, *map(slice, np.shape(row[name])))] = row[name]
+    return column.reshape(shape + column.shape[1:])
 
 
-def _grown(column: Any, extent: tuple[int, ...]) -> Any:
-    missing = [
-        (0, max(want - have, 0)) for want, have in zip(extent, column.shape[1:], strict=True)
-    ]
-    if not any(after for _, after in missing):
-        return column
-    return np.pad(column, [(0, 0), *missing], constant_values=math.nan)
+def _curves(job: TableJob, shape: tuple[int, ...], days: int) -> dict[str, Any]:
+    by_engine = {each.ensemble.engine: each for each in job.points if not isinstance(each, str)}
+    names = {name for point in by_engine.values() for name in curves(job, point)}
+    sizes = {"day": days, "level": len(QUANTILES)}
+
+    def chunk(numbers: Any) -> dict[str, Any]:
+        rows = [curves(job, job.points[number]) for number in numbers.flat]
+        return {name: _column(name, rows, sizes, numbers.shape) for name in names}
+
+    def blocks(numbers: Any, axis: int) -> dict[str, Any]:
+        """Cut along the leading axes, so that each block is one stretch of the file."""
+        if numbers.size <= _CHUNK:
+            lazy = delayed(chunk, pure=False)(numbers)
+            extents = {name: tuple(sizes[dim] for dim in VARIABLES[name].dims) for name in names}
+            return {
+                name: da.from_delayed(lazy[name], numbers.shape + extents[name], np.float32)
+                for name in names
+            }
+        count = min(-(-numbers.size // _CHUNK), numbers.shape[axis])
+        parts = [
+            blocks(part, axis + (part.shape[axis] == 1))
+            for part in np.array_split(numbers, count, axis)
+        ]
+        return {name: da.concatenate([part[name] for part in parts], axis) for name in names}
+
+    return blocks(np.arange(len(job.points)).reshape(shape), 0)
 
 
 def _attrs(meaning: str, units: str | None) -> dict[str, str]:

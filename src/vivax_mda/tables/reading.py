@@ -7,8 +7,8 @@ from typing import Any
 
 import xarray as xr
 
-from vivax_mda.errors import InputError
-from vivax_mda.provenance import FORMAT_VERSION
+from vivax_mda.basics.errors import InputError
+from vivax_mda.basics.provenance import FORMAT_VERSION
 from vivax_mda.tables.variables import VARIABLES
 
 Row = dict[str, Any]
@@ -16,7 +16,7 @@ Row = dict[str, Any]
 
 def open_table(path: Path | str) -> xr.Dataset:
     try:
-        table = xr.load_dataset(path, engine="netcdf4")
+        table = xr.open_dataset(path, engine="netcdf4")
     except (OSError, ValueError):
         raise InputError(
             f"{path}: not a readable table; delete it and run the study again"

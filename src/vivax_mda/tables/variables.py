@@ -1,6 +1,13 @@
 """Every variable that a table can have: its extra dimensions, units and meaning."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
+
+from vivax_mda.basics.quantities import Number
+from vivax_mda.basics.settings import declared
+from vivax_mda.model.scenario import KEYS
+from vivax_mda.processes import OUTPUTS
+from vivax_mda.study.options import Options
 
 
 class Variable(NamedTuple):
@@ -9,7 +16,7 @@ class Variable(NamedTuple):
     dims: tuple[str, ...] = ()  # besides those of the grid
 
 
-def _probability(name: str, meaning: str, dims: tuple[str, ...] = ()) -> dict[str, Variable]:
+def _with_interval(name: str, meaning: str, dims: tuple[str, ...] = ()) -> dict[str, Variable]:
     return {
         name: Variable(meaning, dims=dims),
         f"{name}_lower": Variable(f"lower end of the 95% interval of {name}", dims=dims),
@@ -17,30 +24,37 @@ def _probability(name: str, meaning: str, dims: tuple[str, ...] = ()) -> dict[st
     }
 
 
+def _of_outputs() -> Iterator[tuple[str, Variable]]:
+    for output in OUTPUTS.values():
+        counted = output.kind == "count"
+        what = {"replicates": "mean", "people": "mean share of"}.get(
+            output.per, f"share of {output.per} that are"
+        )
+        for name, when, dims in [
+            (
+                output.variable,
+                ", from the first round to the end" if counted else " at the end",
+                (),
+            ),
+            (output.curve_variable, " since day 0" * counted, ("day",)),
+        ]:
+            if name and output.kind == "chance":
+                yield from _with_interval(
+                    name, f"probability of {output.meaning}{when}", dims
+                ).items()
+            elif name:
+                yield name, Variable(f"{what} {output.meaning}{when}", dims=dims)
+
+
 COUNTS = ("eliminated", "replicates")
-VARIABLES = {
-    **_probability(
-        "p_elimination", "probability of no infection in people or mosquitoes at the end"
-    ),
+_ALL = {
+    **dict(_of_outputs()),
     "eliminated": Variable("replicates with no infection at the end"),
-    "replicates": Variable("replicates run; 0 where there is no malaria"),
-    **_probability("p_no_blood_stage", "probability of no blood-stage infection at the end"),
-    **_probability(
-        "p_no_local_infection",
-        "probability of no locally acquired infection in the last three years",
-    ),
-    **_probability("gain", "p_elimination minus that of the least-burden timing"),
+    "replicates": Variable("replicates run; 0 where there is nothing to simulate"),
+    "faded_out": Variable("share of replicates with no infection left when the campaign began"),
+    **_with_interval("gain", "p_elimination minus that of the least-burden timing"),
     "fewest_rounds": Variable("fewest rounds whose p_elimination reaches the target; NaN if none"),
     "fewest_rounds_assured": Variable("fewest rounds whose p_elimination_lower reaches the target"),
-    "final_prevalence": Variable("mean share of people with blood-stage infection at the end"),
-    "infections": Variable("mean primary infections and relapses from the first round to the end"),
-    "infections_averted": Variable(
-        "mean infections fewer than with no rounds and no vector control"
-    ),
-    "relapse_share": Variable("share of those infections that are relapses"),
-    "doses": Variable("mean doses given"),
-    "radical_cure_doses": Variable("mean doses that included radical cure"),
-    "never_treated": Variable("mean share of people who got no dose"),
     "population": Variable("people"),
     "equilibrium_m0": Variable("mosquitoes per person on day 0"),
     "equilibrium_prevalence": Variable("yearly mean prevalence before the campaign"),
@@ -52,37 +66,29 @@ VARIABLES = {
     "mosquito_model": Variable("regulated or unregulated", None),
     "schedule": Variable("the round days in words", None),
     "note": Variable("what to bear in mind about this point", None),
-    "faded_out": Variable("share of replicates with no infection left when the campaign began"),
     "round_day": Variable("day of each round", "d", ("round",)),
     "interval": Variable(
         "x0, from peak prevalence to the first round, then the gaps", "d", ("round",)
     ),
     "start_burden": Variable("burden at which each start ended, best first", "d", ("start",)),
     "start_interval": Variable("intervals at which each start ended", "d", ("start", "round")),
-    **_probability("p_elimination_over_time", "probability of no infection", ("day",)),
-    **_probability(
-        "p_no_blood_stage_over_time", "probability of no blood-stage infection", ("day",)
-    ),
-    "prevalence_over_time": Variable(
-        "mean share of people with blood-stage infection", dims=("day",)
-    ),
-    "liver_stage_over_time": Variable("mean share of people with hypnozoites only", dims=("day",)),
     "blood_stage_quantile": Variable("quantiles of I over replicates", dims=("day", "level")),
     "liver_stage_quantile": Variable("quantiles of L over replicates", dims=("day", "level")),
 }
-
-_PER_DAY = (
-    "biting_rate",
-    "mosquito_death_rate",
-    "sporogony_rate",
-    "recovery_rate",
-    "activation_rate",
-    "hypnozoite_death_rate",
-)
-_IN_DAYS = ("day", "least_interval", "vector_control_start")
+# The first release's CSV columns keep their places, and later ones follow them.
+_FIRST = """p_elimination p_elimination_lower p_elimination_upper eliminated replicates
+    p_no_blood_stage p_no_blood_stage_lower p_no_blood_stage_upper p_no_local_infection
+    p_no_local_infection_lower p_no_local_infection_upper gain gain_lower gain_upper fewest_rounds
+    fewest_rounds_assured final_prevalence infections infections_averted relapse_share doses
+    radical_cure_doses never_treated population equilibrium_m0 equilibrium_prevalence peak_day
+    end_day burden starts_at_best engine_used mosquito_model schedule note"""
+VARIABLES = {name: _ALL[name] for name in _FIRST.split()} | _ALL
 
 
 def axis_units(name: str) -> str:
-    special = {"importation": "0.001 common_year-1", "burn_in_years": "common_year"}
-    in_days = name in _IN_DAYS or name.endswith("_days")
-    return special.get(name, "d-1" if name in _PER_DAY else "d" if in_days else "1")
+    key = (KEYS | declared(Options)).get(name)
+    read = key.read if key and isinstance(key.read, Number) else Number(0, 1)
+    if read.kind == "rate":
+        return "d-1" if read.rate_days == 1 else "0.001 common_year-1"
+    in_days = read.kind == "days" or name == "day" or name.endswith("_days")
+    return "d" if in_days else "common_year" if name.endswith("_years") else "1"

@@ -1,7 +1,7 @@
 """The tau-leaping kernel, which steps LANES replicates at once.
 
 State arrays have a row for each quantity and a column for each replicate, padded to whole
-lanes. `tests/plain_mean_field.py` is the same algorithm written plainly.
+lanes. `tests/plain/mean_field.py` is the same algorithm written plainly.
 """
 
 import math
@@ -12,7 +12,8 @@ from numba import uint64
 from numpy.typing import NDArray
 
 from vivax_mda.compute.elementary import log
-from vivax_mda.compute.jit import has_avx512, inline, kernel, subroutine
+from vivax_mda.compute.inlining import inline
+from vivax_mda.compute.jit import has_avx512, kernel, subroutine
 from vivax_mda.compute.lanes import (
     Lanes,
     bitmask,
@@ -25,19 +26,11 @@ from vivax_mda.compute.lanes import (
     to_float,
     where,
 )
-from vivax_mda.compute.samplers import leavers, two_exits
-from vivax_mda.compute.streams import next_bits
-from vivax_mda.engines.ensemble import (
-    BITES,
-    BLOOD_STAGE,
-    INFECTED_MOSQUITOES,
-    LIVER_STAGE,
-    RELAPSES,
-    Ints,
-    Stretch,
-)
-from vivax_mda.engines.mean_field.script import Script
-from vivax_mda.engines.mosquito_step import Mosquitoes, step_mosquitoes
+from vivax_mda.compute.samplers import leavers, poisson, two_exits
+from vivax_mda.compute.streams import Stream, next_bits
+from vivax_mda.engines.engine import Ints, Steps
+from vivax_mda.engines.mean_field.shared_cohorts import SharedCohorts
+from vivax_mda.engines.mosquito_step import Mosquitoes, exit_chances, stepped
 from vivax_mda.model.history import GROUP, WIDTH
 from vivax_mda.model.scenario import Rates
 from vivax_mda.model.transitions import force_of_infection, human_rates, local_force
@@ -50,6 +43,9 @@ load = loader(LANES)
 HUMAN_I, HUMAN_L, MOSQUITO_S, MOSQUITO_E, MOSQUITO_I, CLEAR_SINCE = range(6)
 # Rows of State.sums: hypnozoites per person, infections, and log P(no local infection).
 HYPNOZOITES, ALL_BITES, ALL_RELAPSES, LOG_NO_LOCAL = range(4)
+# The middle axes of a Recorder's arrays.
+COUNTS = ("blood_stage", "liver_stage", "infected_mosquitoes")
+INFECTIONS = ("primary_infections", "relapses")
 
 
 class State(NamedTuple):
@@ -65,9 +61,9 @@ class Recorder(NamedTuple):
     columns: Ints  # the column of the records that belongs to each column of the state
 
 
-def work_space(script: Script) -> NDArray[np.float32]:
+def work_space(shared: SharedCohorts) -> NDArray[np.float32]:
     """Room for the weights of one batch of lanes, starting on a cache line."""
-    room = np.empty((script.cohorts.max() + 2 * GROUP + 1) * LANES, np.float32)
+    room = np.empty((shared.cohorts.max() + 2 * GROUP + 1) * LANES, np.float32)
     return room[-room.ctypes.data % 64 // room.itemsize :]
 
 
@@ -75,16 +71,16 @@ def work_space(script: Script) -> NDArray[np.float32]:
 def advance(
     state: State,
     rates: Rates,
-    stretch: Stretch,
-    script: Script,
+    steps: Steps,
+    shared: SharedCohorts,
     recorder: Recorder,
     weights: NDArray[np.float32],
 ) -> None:
     for column in range(0, state.counts.shape[1], LANES):
-        for cohort in range(script.cohorts[0]):
+        for cohort in range(shared.cohorts[0]):
             store(weights, cohort * LANES, load(state.weights[cohort], column))
-        _advance_lanes(state, column, weights, rates, stretch, script, recorder)
-        for cohort in range(script.cohorts[-1]):
+        _advance_lanes(state, column, weights, rates, steps, shared, recorder)
+        for cohort in range(shared.cohorts[-1]):
             store(state.weights[cohort], column, load(weights, cohort * LANES))
 
 
@@ -94,8 +90,8 @@ def _advance_lanes(
     column: int,
     weights: NDArray[np.float32],
     rates: Rates,
-    stretch: Stretch,
-    script: Script,
+    steps: Steps,
+    shared: SharedCohorts,
     recorder: Recorder,
 ) -> None:
     counts, sums, streams = state.counts, state.sums, state.streams
@@ -114,25 +110,25 @@ def _advance_lanes(
         load(streams[2], column),
         load(streams[3], column),
     )
-    humans, step = stretch.humans, stretch.step
+    humans, step = steps.humans, steps.step
     dormant, fresh = bite_at(rates, step).dormant, bite_at(rates, step / 2).dormant
     waking = rates.activation * step * fresh  # the hypnozoites of mid-step
     term, merge = 0, 0
 
-    for index in range(len(stretch.record_rows)):
-        now, cohorts = stretch.first_step + index, script.cohorts[index]
+    for index in range(len(steps.record_rows)):
+        now, cohorts = steps.first_step + index, shared.cohorts[index]
         carriers = blood_stage + liver_stage
         infected = carriers + mosquitoes.exposed + mosquitoes.infectious > 0
         clear_since = where(infected, now + 1, clear_since)
 
         infectious = to_float(mosquitoes.infectious) * (1 / humans)
         force = force_of_infection(rates, infectious)
-        past = _integrals(weights, cohorts, script.terms, term)
+        past = _integrals(weights, cohorts, shared.terms, term)
         flow = human_rates(rates, force, closure(past))
         term += -(-cohorts // WIDTH) * WIDTH * INTEGRALS
 
         prevalence = to_float(blood_stage) * (1 / humans)
-        mosquitoes, stream = step_mosquitoes(rates, stretch, index, mosquitoes, prevalence, stream)
+        mosquitoes, stream = _step_mosquitoes(rates, steps, index, mosquitoes, prevalence, stream)
         bits, stream = next_bits(stream)
         s_to_i = leavers(humans - carriers, flow.s_to_i * step, bits)
         l_to_i, l_to_s, stream = two_exits(
@@ -143,7 +139,7 @@ def _advance_lanes(
         )
 
         # Who caused an infection changes nothing, so only the chance that none was local is kept.
-        if now >= stretch.local_from:
+        if now >= steps.local_from:
             local = local_force(rates, infectious)
             log_none = to_float(s_to_i) * _log_share_not(local, flow.s_to_i)
             log_none += to_float(l_to_i) * _log_share_not(local, flow.l_to_i)
@@ -163,19 +159,18 @@ def _advance_lanes(
 
         store(weights, cohorts * LANES, force * step)
         cohorts += 1
-        while script.merges[merge, 0] == index:
-            cohorts = _merge(weights, cohorts, script.merges[merge], script.shares[merge])
+        while shared.merges[merge, 0] == index:
+            cohorts = _merge(weights, cohorts, shared.merges[merge], shared.shares[merge])
             merge += 1
 
-        row = stretch.record_rows[index]
+        row = steps.record_rows[index]
         if row >= 0:
             columns = recorder.columns[column:]
             carrying = mosquitoes.exposed + mosquitoes.infectious
-            _record(recorder.counts[row, BLOOD_STAGE], columns, blood_stage)
-            _record(recorder.counts[row, LIVER_STAGE], columns, liver_stage)
-            _record(recorder.counts[row, INFECTED_MOSQUITOES], columns, carrying)
-            _record(recorder.infections[row, BITES], columns, bites)
-            _record(recorder.infections[row, RELAPSES], columns, relapses)
+            for which, count in enumerate((blood_stage, liver_stage, carrying)):
+                _record(recorder.counts[row, which], columns, count)
+            for which, total in enumerate((bites, relapses)):
+                _record(recorder.infections[row, which], columns, total)
 
     susceptible, exposed, biting = mosquitoes
     for row, lanes in enumerate(
@@ -186,6 +181,21 @@ def _advance_lanes(
         store(sums[row], column, lanes_of_floats)
     for row, words in enumerate(stream):
         store(streams[row], column, words)
+
+
+@inline
+def _step_mosquitoes(
+    rates: Rates, steps: Steps, index: int, now: Mosquitoes, prevalence: Lanes, stream: Stream
+) -> tuple[Mosquitoes, Stream]:
+    death, biting, maturing = exit_chances(rates, steps, prevalence)
+    dying, living = like(biting, death), to_float(now.susceptible + now.exposed + now.infectious)
+    bits, stream = next_bits(stream)
+    born = poisson(fma(living, steps.births_per_head[index], steps.arrivals[index]), bits)
+    dead_susceptible, bitten, stream = two_exits(now.susceptible, dying, biting, stream)
+    dead_exposed, matured, stream = two_exits(now.exposed, dying, like(biting, maturing), stream)
+    bits, stream = next_bits(stream)
+    dead = Mosquitoes(dead_susceptible, dead_exposed, leavers(now.infectious, dying, bits))
+    return stepped(now, born, dead, bitten, matured), stream
 
 
 @subroutine

@@ -4,12 +4,12 @@ import re
 from dataclasses import dataclass, field
 from typing import Any
 
-from vivax_mda import limits
+from vivax_mda.basics import limits
+from vivax_mda.basics.quantities import Cell, Number
 from vivax_mda.model.scenario import DEFAULTS
-from vivax_mda.quantities import Cell, Number
-from vivax_mda.study.options import read_scenario_key
 from vivax_mda.study.sites.header import Column
 from vivax_mda.study.sites.sheets import Field
+from vivax_mda.study.values import read_scenario_key
 
 _MISSING = re.compile(r"|#?n/?\.?a\.?|nan|null|no data|unknown|\.{2,3}|[-–—?]", re.IGNORECASE)
 _DECIMAL = re.compile(r"0([.,])\d+|\d+([.,])(?:\d{1,2}|\d{4,})")

@@ -4,12 +4,12 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from vivax_mda.errors import InputError, closest
+from vivax_mda.basics.errors import InputError, closest
+from vivax_mda.basics.quantities import key_spelling
 from vivax_mda.model.scenario import DEFAULTS
-from vivax_mda.phrases import first_few
-from vivax_mda.quantities import key_spelling
 from vivax_mda.study.sites.sheets import Row, Sheet
 from vivax_mda.study.sites.source import Source
+from vivax_mda.wording.phrases import first_few
 
 _SITE_WORDS = ("site", "name", "site_name")  # these name the site, whatever else is there
 _PLACE_WORDS = (  # from the largest to the smallest

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from dataclasses import replace
 
-from vivax_mda.quantities import key_spelling
+from vivax_mda.basics.quantities import key_spelling
 from vivax_mda.study.sites.header import Column, Header, unit_in
 from vivax_mda.study.sites.sheets import Row
 

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from vivax_mda.errors import InputError
+from vivax_mda.basics.errors import InputError
 from vivax_mda.study.decoding import decode, read_bytes, tidy
 
 

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from vivax_mda.errors import unknown_key
+from vivax_mda.basics.errors import unknown_key
+from vivax_mda.basics.quantities import Text, refusal
 from vivax_mda.model.scenario import DEFAULTS
-from vivax_mda.quantities import Text, refusal
 
 _MAPPED = {"site": "site", "people": "humans"} | {name: name for name in DEFAULTS}
 

@@ -7,7 +7,7 @@ from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
-from vivax_mda.errors import InputError
+from vivax_mda.basics.errors import InputError
 from vivax_mda.model.scenario import ALTERNATIVES
 from vivax_mda.study.sites.cells import ColumnReader, decimal_mark, is_missing
 from vivax_mda.study.sites.header import Header, find_table, read_header, unit_in
@@ -87,7 +87,7 @@ def _sites(
                 except ValueError as error:
                     keys[key] = read.stand_in
                     faults[key].append(f"{row.place}: site {name!r}: {read.column.title}: {error}")
-            for group in ALTERNATIVES:
+            for group in ALTERNATIVES.values():
                 if len(given := [key for key in group if key in keys]) > 1:
                     faults[group[0] + " twice"].append(
                         f"{row.place}: site {name!r}: got both {' and '.join(given)}, expected one"

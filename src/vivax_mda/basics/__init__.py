@@ -1,0 +1,1 @@
+"""What every other folder uses: errors, readers of values, limits, files and digests."""

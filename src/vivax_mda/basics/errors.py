@@ -1,0 +1,29 @@
+"""The errors that users can mend, which are shown without a traceback."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+FAILED, BAD_INPUT = 1, 2  # exit codes
+
+
+class InputError(ValueError):
+    """Input that cannot be used. `problems` has one sentence for each fault."""
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__("\n".join(problems))
+        self.problems = problems
+
+    def at(self, place: str) -> "InputError":
+        return InputError(*(f"{place}: {problem}" for problem in self.problems))
+
+
+def closest(word: str, known: Iterable[str], cutoff: float = 0.7) -> str | None:
+    matches = get_close_matches(word.lower(), list(known), n=1, cutoff=cutoff)
+    return matches[0] if matches else None
+
+
+def unknown_key(key: str, known: Iterable[str]) -> str:
+    known = list(known)
+    if match := closest(key, known):
+        return f"unknown key; did you mean '{match}'?"
+    return f"unknown key; expected one of {', '.join(known)}"

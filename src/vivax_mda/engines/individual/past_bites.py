@@ -1,0 +1,78 @@
+"""Draw the parasites that the bites of the past have left, skipping bites that left none."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from vivax_mda.compute.bulk import WIDTH, fill_waits
+from vivax_mda.compute.hashing import chance, exponential, purpose, word
+from vivax_mda.compute.jit import kernel
+from vivax_mda.engines.individual.stepping import count_liver_stage
+from vivax_mda.model.abundance import Floats
+from vivax_mda.model.start import Start
+from vivax_mda.model.within_host import bite_at, memory_days
+from vivax_mda.processes.base.people import People, add_hypnozoites, clear_blood_at, lifelong
+from vivax_mda.processes.biting import bitten
+from vivax_mda.processes.importation import anybody
+
+_STREAM = purpose("past_bites")
+_FINE = 2.0**24  # waits are whole numbers, so they are drawn in these units
+
+
+class PastBites(NamedTuple):
+    """By the bite's age in days, for the bites that have left a parasite."""
+
+    expected: Floats  # their number up to that age
+    local: Floats  # the share that were not imported
+    primary: Floats  # the share whose primary infection goes on
+    batch_scale: Floats  # the survivors of a geometric batch are geometric too
+    relapsing: Floats  # the share of those survivors that are broods
+    hypnozoites: float  # expected in all
+
+
+def past_bites(start: Start, humans: int) -> PastBites:
+    rates, ages = start.rates, np.arange(memory_days(start.rates)) + 0.5
+    bite, local = bite_at(rates, ages), start.past_local_force(-ages)
+    force = local + rates.importation
+    surviving = np.maximum(bite.dormant + bite.relapsing, 1e-300)
+    batch = np.maximum(rates.per_bite * surviving, 1e-300)
+    leaving_any = bite.primary + (1 - bite.primary) * batch / (1 + batch)
+    return PastBites(
+        np.cumsum(humans * force * leaving_any),
+        local / np.maximum(force, 1e-300),
+        bite.primary / leaving_any,
+        1 / np.log1p(1 / batch),
+        bite.relapsing / surviving,
+        humans * rates.per_bite * float(force @ bite.dormant),
+    )
+
+
+@kernel
+def populate(people: People, keys: Any, past: PastBites) -> None:
+    """The bites are a Poisson process, so the gaps in their expected number are exponential."""
+    stream, waits = lifelong(people, _STREAM), people.work.words
+    age, bites, reached = 0, 0, exponential(stream, 0)
+    while reached < past.expected[-1]:
+        while past.expected[age] <= reached:
+            age += 1
+        bites += 1
+        luck = word(stream, bites)
+        if chance(luck, 1) < past.local[age]:
+            slot = bitten(people, keys, chance(luck, 0))
+        else:
+            slot = anybody(people, keys, chance(luck, 0))
+        primary = chance(luck, 2) < past.primary[age]
+        fill_waits(waits, 0, word(luck, 3), _FINE)
+        survivors = int(waits[0] / _FINE * past.batch_scale[age]) + (not primary)
+        relapses = 0
+        for each in range(survivors):
+            relapses += chance(luck, 4 + each) < past.relapsing[age]
+        add_hypnozoites(people, slot, survivors - relapses)
+        for brood in range(primary + relapses):
+            wait = (
+                waits[2 + brood] / _FINE if 2 + brood < WIDTH else exponential(word(luck, 3), brood)
+            )
+            end = people.tally.now + 1 + int(wait * keys.brood_steps)
+            clear_blood_at(people, keys, slot, max(end, people.clear_at[slot]))
+        reached += waits[1] / _FINE
+    count_liver_stage(people)

@@ -1,0 +1,129 @@
+"""The individual engine's kernel, which steps one replicate through the processes' hooks.
+
+`tests/plain/individual.py` is the same model written plainly.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vivax_mda.compute.bulk import WIDTH
+from vivax_mda.compute.bulk_lanes import load
+from vivax_mda.compute.inlining import inline
+from vivax_mda.compute.jit import in_turn, kernel
+from vivax_mda.compute.lanes import bitmask, lane, like, set_bits, store, with_lane
+from vivax_mda.compute.samplers import two_exits
+from vivax_mda.engines.engine import Steps
+from vivax_mda.engines.individual.state import FULLEST
+from vivax_mda.engines.mosquito_step import Mosquitoes, exit_chances, stepped
+from vivax_mda.model.scenario import Rates
+from vivax_mda.model.transitions import local_force
+from vivax_mda.processes import PROCESSES
+from vivax_mda.processes.base.people import FIRST_STEP, People
+from vivax_mda.processes.base.process import new_draw
+
+_BIRTHS, _SUSCEPTIBLE, _EXPOSED, _INFECTIOUS = (new_draw() for _ in range(4))
+assert _INFECTIOUS < WIDTH, "the processes declare more draws than a vector holds"
+_CROWD = 1 << 30
+_at_round, _at_dose, _rates, _events, _at_arrivals, _at_new_broods = (
+    in_turn([getattr(process, hook) for process in PROCESSES if hook in vars(process)])
+    for hook in ("at_round", "at_dose", "rates", "events", "at_arrivals", "at_new_broods")
+)
+
+
+@kernel
+def advance(
+    people: People, keys: Any, rates: Rates, steps: Steps, seeds: NDArray[np.uint32], log: Any
+) -> bool:
+    """Take the rest of the steps. Returns False if it had to stop for more room."""
+    tally, first = people.tally, FIRST_STEP + steps.first_step
+    stream = load(seeds, 0), load(seeds, WIDTH), load(seeds, 2 * WIDTH), load(seeds, 3 * WIDTH)
+    for index in range(tally.now - first, len(steps.record_rows)):
+        tally.local_force = local_force(rates, tally.infectious_mosquitoes / steps.humans)
+        tally.imported_force = rates.importation
+        if not _has_room(people, keys):
+            break
+        while keys.round_steps[tally.rounds_given] == tally.now:
+            _give_round(people, keys)
+        parasites = tally.blood_stage + tally.hypnozoites - tally.ghosts
+        infected = parasites + tally.exposed_mosquitoes + tally.infectious_mosquitoes > 0
+        if infected:
+            tally.clear_since = tally.now + 1
+        if infected or rates.importation > 0:
+            _rates(people, keys)
+            stream = _draw(people, rates, steps, index, stream)
+            _events(people, keys)
+            _at_arrivals(people, keys)
+            _at_new_broods(people, keys)
+            tally.starting = 0
+        tally.now += 1
+        tally.blood_stage -= people.clearing[np.uint64(tally.now - tally.origin)]
+        if steps.record_rows[index] >= 0:
+            count_liver_stage(people)
+            log[steps.record_rows[index]] = tally
+    for part, lanes in enumerate(stream):
+        store(seeds, part * WIDTH, lanes)
+    return tally.now == first + len(steps.record_rows)
+
+
+@inline
+def _has_room(people: People, keys: Any) -> bool:
+    """Room for far more than a step is expected to bring."""
+    tally = people.tally
+    force = tally.local_force + tally.imported_force
+    bites = tally.bites_due = 2 * force * keys.humans * keys.step + 100
+    hypnozoites = tally.hypnozoites + bites * (1 + keys.hypnozoites_per_bite)
+    return (
+        (len(people.names) >= keys.humans or tally.slots + bites < FULLEST * len(people.names))
+        and hypnozoites < len(people.hypnozoites)
+        and bites + 2 * hypnozoites * keys.activating[0] + 100 < len(people.starting)
+    )
+
+
+@inline
+def _give_round(people: People, keys: Any) -> None:
+    known, now = 0, people.tally.now
+    for slot in range(len(people.names)):
+        people.batch[np.uint64(known)] = slot
+        lately = people.clear_at[slot] + keys.remembered_steps > now
+        known += lately | (people.dormant[slot] > 0)
+    people.tally.batch = known
+    _at_round(people, keys)
+    _at_dose(people, keys)
+    people.tally.rounds_given += 1
+
+
+@inline
+def _draw(people: People, rates: Rates, steps: Steps, index: int, stream: Any) -> Any:
+    """Step the mosquitoes and draw the processes' counts, each in a lane of the same vectors."""
+    tally, means = people.tally, load(people.work.means, 0)
+    now = Mosquitoes(
+        tally.susceptible_mosquitoes, tally.exposed_mosquitoes, tally.infectious_mosquitoes
+    )
+    dying, biting, maturing = exit_chances(rates, steps, tally.blood_stage / steps.humans)
+    births = (now[0] + now[1] + now[2]) * steps.births_per_head[index] + steps.arrivals[index]
+    # A Poisson count is the number who leave a vast crowd.
+    sizes = like(load(people.work.drawn, 0), _CROWD)
+    first = with_lane(means, _BIRTHS, births) * (1 / _CROWD)
+    for place, size in enumerate(now):
+        sizes = with_lane(sizes, _SUSCEPTIBLE + place, size)
+        first = with_lane(first, _SUSCEPTIBLE + place, dying)
+    second = with_lane(with_lane(like(means, 0), _SUSCEPTIBLE, biting), _EXPOSED, maturing)
+    counts, moves, stream = two_exits(sizes, first, second, stream)
+    store(people.work.drawn, 0, counts)
+    dead = Mosquitoes(lane(counts, _SUSCEPTIBLE), lane(counts, _EXPOSED), lane(counts, _INFECTIOUS))
+    after = stepped(
+        now, lane(counts, _BIRTHS), dead, lane(moves, _SUSCEPTIBLE), lane(moves, _EXPOSED)
+    )
+    tally.susceptible_mosquitoes, tally.exposed_mosquitoes, tally.infectious_mosquitoes = after
+    return stream
+
+
+@inline
+def count_liver_stage(people: People) -> None:
+    count, now = 0, people.tally.now
+    for first in range(0, len(people.names), WIDTH):
+        hidden = (load(people.dormant, first) > 0) & (load(people.clear_at, first) <= now)
+        count += set_bits(bitmask(hidden))
+    people.tally.liver_stage = count

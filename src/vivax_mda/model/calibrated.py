@@ -1,0 +1,17 @@
+"""What calibration tells the user."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """A scenario's periodic equilibrium."""
+
+    m0: float
+    """Mosquitoes per person on day 0."""
+    prevalence: float
+    """Yearly mean share of people with blood-stage infection; 0 if not endemic."""
+    peak_day: float
+    """Day of the year on which prevalence peaks; 0 without seasons or if not endemic."""
+    endemic: bool
+    """If not, runs start with no human infection and 5% of mosquitoes infectious."""

@@ -1,0 +1,87 @@
+"""What an engine is asked to run, and which engine can run it."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from operator import itemgetter
+
+from vivax_mda.basics import limits
+from vivax_mda.basics.arguments import ENGINE, argument
+from vivax_mda.basics.errors import InputError
+from vivax_mda.basics.fingerprint import digest
+from vivax_mda.basics.quantities import listed
+from vivax_mda.model import clock
+from vivax_mda.model.scenario import Scenario, unseen_by_deterministic_model, without_rounds
+
+
+@dataclass(frozen=True)
+class Campaign:
+    """A scenario, its rounds as (day, coverage), and the day of the verdict."""
+
+    scenario: Scenario
+    rounds: tuple[tuple[int, float], ...]
+    end_day: int
+    count_from: int  # infections are counted from this day
+
+    @property
+    def local_from(self) -> int:
+        return max(self.end_day - clock.LOCAL_INFECTION_WINDOW, 0)
+
+    @property
+    def first_act(self) -> float:
+        """Up to this day, it is the same as any other campaign in its place. It may be infinite."""
+        return min(
+            self.rounds[0][0] if self.rounds else math.inf, clock.lasting_change(self.scenario)
+        )
+
+    @property
+    def began(self) -> float:
+        return self.first_act if self.first_act < self.end_day else clock.burn_in_end(self.scenario)
+
+
+def campaign_of(
+    scenario: Scenario, round_days: Iterable[float], end_day: int | None = None
+) -> Campaign:
+    given = list(round_days)
+    by_day = sorted(
+        zip(given, clock.coverages(scenario, len(given)), strict=True), key=itemgetter(0)
+    )
+    days = [day for day, _ in by_day]
+    end_day = end_day or clock.verdict_day(scenario, days)
+    try:
+        clock.check_horizon(days, end_day)
+    except InputError as error:
+        raise error.at("round_days") from None
+    rounds = tuple((clock.nearest_day(day), share) for day, share in by_day if share > 0)
+    count_from = clock.nearest_day(days[0]) if days else max(end_day - scenario.follow_up_days, 0)
+    return Campaign(scenario, rounds, end_day, count_from)
+
+
+def seed_of(seed: int, site: str | None) -> int:
+    """Each site has random numbers of its own, which depend on its name alone."""
+    return seed if site is None else int(digest(seed, site), 16)
+
+
+def keys_needing_individuals(scenario: Scenario, rounds: int) -> list[str]:
+    """A round that reaches everybody or nobody is within the mean field's power."""
+    shares = listed(scenario.coverage)
+    if {*shares} == {0, 1}:
+        scenario = scenario.model_copy(update={"coverage": 1.0})
+    acting = scenario if rounds and any(shares) else without_rounds(scenario)
+    too_many = [f"over {limits.MEAN_FIELD_HUMANS:,} people"] * (
+        scenario.humans > limits.MEAN_FIELD_HUMANS
+    )
+    return [*unseen_by_deterministic_model(acting), *too_many]
+
+
+def choose_engine(scenario: Scenario, rounds: int, named: str | None) -> str:
+    """The named engine, or else the fastest that can represent the scenario."""
+    needs = keys_needing_individuals(scenario, rounds)
+    if named is None:
+        return "individual" if needs else "mean_field"
+    if (engine := argument("engine", named, ENGINE)) == "mean_field" and needs:
+        raise InputError(
+            f"engine: got mean_field, which cannot represent {' or '.join(needs)}; "
+            "expected individual, or no engine"
+        )
+    return engine

@@ -1,0 +1,33 @@
+"""The mechanisms of the model, one in each file. `AllKeys` lists them."""
+
+from vivax_mda.processes.base.process import Process
+from vivax_mda.processes.biting import Biting
+from vivax_mda.processes.doses import Doses
+from vivax_mda.processes.importation import Importation
+from vivax_mda.processes.mosquitoes import Mosquitoes
+from vivax_mda.processes.place import Place
+from vivax_mda.processes.prophylaxis import Prophylaxis
+from vivax_mda.processes.recovery import Recovery
+from vivax_mda.processes.relapse import Relapse
+from vivax_mda.processes.rounds import Rounds
+from vivax_mda.processes.vector_control import VectorControl
+
+
+class AllKeys(
+    Place.Keys,
+    Mosquitoes.Keys,
+    Relapse.Keys,
+    Biting.Keys,
+    Importation.Keys,
+    Prophylaxis.Keys,
+    Recovery.Keys,
+    Rounds.Keys,
+    Doses.Keys,
+    VectorControl.Keys,
+):
+    """Where several processes have the same hook, they are called in this order."""
+
+
+_BY_KEYS = {process.Keys: process for process in Process.__subclasses__()}
+PROCESSES = tuple(_BY_KEYS[keys] for keys in AllKeys.__bases__)
+OUTPUTS = {output.name: output for process in PROCESSES for output in process.outputs}

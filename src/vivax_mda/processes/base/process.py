@@ -1,0 +1,86 @@
+"""What a process can declare. docs/design.md shows how to write one."""
+
+import math
+from collections.abc import Mapping
+from itertools import count
+from typing import Any, ClassVar, NamedTuple
+
+from vivax_mda.basics.settings import Settings
+from vivax_mda.processes.base.outputs import Outcome, Output
+from vivax_mda.processes.base.people import People
+
+_draws = count()
+
+
+def new_draw() -> int:
+    """A place in `people.work.means`. A step's Poisson counts are drawn together."""
+    return next(_draws)
+
+
+class Run(NamedTuple):
+    """What the individual engine is about to simulate."""
+
+    scenario: Any
+    step: float  # in days
+    rounds: tuple[tuple[int, float], ...]  # the day and the coverage of each
+
+
+class Process:
+    """A mechanism of the model. It overrides what it needs, and the rest does nothing."""
+
+    Keys: ClassVar[type[Settings]]
+    person: ClassVar[Mapping[str, str]] = {}  # NumPy types of each person's state, at first 0
+    counters: ClassVar[tuple[str, ...]] = ()  # whole numbers in `people.tally`, at first 0
+    outputs: ClassVar[tuple[Output, ...]] = ()
+    topic: ClassVar[str] = ""
+    assumption: ClassVar[str] = ""  # for the report: a Jinja template of the keys' values
+
+    @staticmethod
+    def idle_keys(scenario: Any) -> tuple[str, ...]:
+        """Its keys that change nothing here, whatever their values."""
+        return ()
+
+    @staticmethod
+    def first_act(scenario: Any) -> float:
+        """The day from which its keys that act in the campaign do so."""
+        return math.inf
+
+    @staticmethod
+    def abundance(scenario: Any, days: Any, so_far: Any) -> Any:
+        """Expected mosquitoes on these days. `so_far(days)` has the earlier processes' effect."""
+        return so_far(days)
+
+    @staticmethod
+    def constants(run: Run) -> dict[str, Any]:
+        """Numbers and arrays of fixed size that its hooks find in `keys`, beside the keys."""
+        return {}
+
+    @staticmethod
+    def after_run(outcome: Outcome, run: Run) -> None:
+        """Add series to the outcome of either engine."""
+
+    # The hooks below are compiled into the individual engine, which calls them in this order.
+
+    @staticmethod
+    def at_round(people: People, keys: Any) -> None:
+        """Narrow `people.batch`, at first everybody with a state, to those who get the dose."""
+
+    @staticmethod
+    def at_dose(people: People, keys: Any) -> None:
+        """Act on the people in `people.batch`."""
+
+    @staticmethod
+    def rates(people: People, keys: Any) -> None:
+        """Set the step's `people.work.means`."""
+
+    @staticmethod
+    def events(people: People, keys: Any) -> None:
+        """Carry out the events that were `drawn`."""
+
+    @staticmethod
+    def at_arrivals(people: People, keys: Any) -> None:
+        """Change the step's new hypnozoites, or the broods that are about to start."""
+
+    @staticmethod
+    def at_new_broods(people: People, keys: Any) -> None:
+        """Respond to the broods in `people.starting`, which have taken hold."""

@@ -1,0 +1,90 @@
+"""Count the doses of the rounds, without visiting people who have no state.
+
+People are counted in classes, by their reluctance, their eligibility and whether they have had
+a dose. The counts have the right distribution, but are drawn apart from the carriers' own luck.
+"""
+
+import math
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from vivax_mda.basics.settings import Settings
+from vivax_mda.processes.base.outputs import Outcome, count, level
+from vivax_mda.processes.base.process import Process, Run
+from vivax_mda.processes.rounds import threshold
+
+_COUNTERS = ("doses", "radical_cure_doses", "first_doses")
+
+
+class Doses(Process):
+    class Keys(Settings):
+        pass
+
+    outputs = (
+        count("doses", "doses given"),
+        count("radical_cure_doses", "doses that included radical cure"),
+        level(
+            "never_treated",
+            "people who got no dose",
+            variable="never_treated",
+            per="people",
+            over_time=False,
+        ),
+    )
+
+    @staticmethod
+    def after_run(outcome: Outcome, run: Run) -> None:
+        scenario, replicates = run.scenario, len(outcome.elimination_day)
+        shares = tuple(coverage for _, coverage in run.rounds)
+        given = np.full((replicates, len(shares), len(_COUNTERS)), scenario.humans)
+        given[:, 1:, _COUNTERS.index("first_doses")] = 0
+        if shares and (min(shares) < 1 or scenario.radical_cure_ineligible):
+            for column in range(replicates):
+                given[column] = _draw(scenario, shares, outcome.generator(column))
+        # A day's record is made before its rounds.
+        rounds_before = np.searchsorted([day for day, _ in run.rounds], outcome.days)
+        so_far = np.pad(given.cumsum(axis=1), [(0, 0), (1, 0), (0, 0)])
+        for name, counts in zip(_COUNTERS, so_far.T, strict=True):
+            outcome.series[name] = counts[rounds_before]
+        outcome.series["never_treated"] = scenario.humans - outcome.series.pop("first_doses")
+
+
+def _draw(scenario: Any, shares: tuple[float, ...], random: np.random.Generator) -> Any:
+    sizes, reach = _classes(shares, scenario.coverage_correlation)
+    ineligible = scenario.radical_cure_ineligible
+    people = np.zeros((2, 2, len(sizes)), np.int64)  # by dosed before, ineligible, and reluctance
+    chances = np.outer([1 - ineligible, ineligible], sizes)
+    people[0] = random.multinomial(scenario.humans, chances.ravel()).reshape(2, -1)
+    given = []
+    for chance in reach:
+        dosed = random.binomial(people, chance)
+        people[0] -= dosed[0]
+        people[1] += dosed[0]
+        (first, first_plain), (again, again_plain) = dosed.sum(axis=2).tolist()
+        given.append(
+            (first + first_plain + again + again_plain, first + again, first + first_plain)
+        )
+    return given
+
+
+@lru_cache(64)
+def _classes(shares: tuple[float, ...], correlation: float) -> tuple[Any, Any]:
+    """The share of people in each class of reluctance, and each round's chance of reaching them."""
+    if correlation == 0:
+        return np.ones(1), np.array(shares)[:, None]
+    from scipy.special import ndtr  # slow to import, and a dry run never needs it
+
+    fixed, luck = math.sqrt(correlation), math.sqrt(1 - correlation) + 1e-12
+    cuts = np.array([threshold(share) for share in shares])[:, None]
+    # Narrow where a round's reach changes quickly with reluctance.
+    spacing = 0.2 * min(luck / fixed, 1)
+    near_cuts = np.rint(cuts / fixed / spacing) + np.arange(-20, 21)
+    edges = np.unique(np.clip([*spacing * near_cuts.ravel(), *np.arange(-3, 4)], -4.5, 4.5))
+    edges = np.array([-6, *edges, 6])
+    within = edges[:-1, None] + np.diff(edges)[:, None] * (np.arange(16) + 0.5) / 16
+    density = np.exp(-(within**2) / 2)
+    reach = (ndtr((cuts[..., None] - fixed * within) / luck) * density).sum(2) / density.sum(1)
+    sizes = np.diff(ndtr(edges))
+    return sizes / sizes.sum(), np.minimum(reach, 1)

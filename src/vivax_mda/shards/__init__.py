@@ -1,1 +1,0 @@
-"""What a shard computes: sums over replicates that merge exactly."""

@@ -1,0 +1,1 @@
+"""The programs that the workflow runs, one for each rule."""

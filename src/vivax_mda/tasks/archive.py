@@ -1,0 +1,96 @@
+"""The file that a batch of tasks leaves: a zip that is named after the batch, and holds it."""
+
+import hashlib
+import io
+import json
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from vivax_mda.basics.files import replacing
+
+_UNREADABLE = (zipfile.BadZipFile, zlib.error, KeyError, ValueError, EOFError, NotImplementedError)
+_COMPRESS_FROM = 4_000_000  # bytes; only histograms are this large, and they are mostly zeros
+
+
+class DamagedError(Exception):
+    """A file that is not the whole result of the batch that it is named after."""
+
+
+def name_for(job: str) -> str:
+    return hashlib.sha256(job.encode()).hexdigest()[:20]
+
+
+class Writer:
+    def __init__(self, archive: zipfile.ZipFile) -> None:
+        self._archive = archive
+
+    def put(self, name: str, value: Any) -> None:
+        self._archive.writestr(f"{name}.json", json.dumps(value))
+
+    def put_array(self, name: str, array: Any) -> None:
+        self._archive.compression = zipfile.ZIP_DEFLATED * (array.nbytes > _COMPRESS_FROM)
+        with self._archive.open(f"{name}.npy", "w") as member:
+            np.save(member, array)
+
+
+@contextmanager
+def writing(path: Path, job: str) -> Iterator[Writer]:
+    with replacing(path) as partial, zipfile.ZipFile(partial, "w", compresslevel=1) as archive:
+        archive.writestr("job.json", job)
+        yield Writer(archive)
+
+
+def job_in(path: Path) -> str:
+    """Empty for an archive of the first release, which described itself otherwise."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            if "order.json" in archive.namelist():
+                return ""
+            job = archive.read("job.json").decode()
+    except FileNotFoundError:
+        raise DamagedError("is missing") from None
+    except (*_UNREADABLE, OSError):
+        raise DamagedError("is truncated or is not a shard") from None
+    if name_for(job) != path.stem:
+        raise DamagedError(f"is a repeat or a foreign copy of {name_for(job)}.zip")
+    return job
+
+
+def set_aside(path: Path) -> None:
+    """Keep a bad file for inspection, where no plan will look."""
+    rejected = path.parents[1] / "rejected"
+    rejected.mkdir(exist_ok=True)
+    if path.exists():
+        path.replace(rejected / path.name)
+
+
+@lru_cache(200)
+def _opened(path: Path) -> zipfile.ZipFile:
+    job_in(path)
+    return zipfile.ZipFile(path)
+
+
+def _member(path: Path, name: str) -> bytes:
+    try:
+        return _opened(path.absolute()).read(name)  # which checks the member's CRC
+    except (DamagedError, *_UNREADABLE) as error:
+        set_aside(path)
+        fault = error if isinstance(error, DamagedError) else "is corrupt"
+        raise DamagedError(
+            f"{path} {fault} and was not counted; give the same command again to recompute it"
+        ) from None
+
+
+def get(path: str, name: str) -> Any:
+    return json.loads(_member(Path(path), f"{name}.json"))
+
+
+def get_array(path: str, name: str) -> Any:
+    return np.load(io.BytesIO(_member(Path(path), f"{name}.npy")))

@@ -1,0 +1,93 @@
+"""What each kind of job is told."""
+
+import json
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from pydantic import TypeAdapter
+
+from vivax_mda.tasks.definitions import (
+    CalibrationTask,
+    PointTasks,
+    SearchTask,
+    ShardTask,
+    Stored,
+    Task,
+)
+
+T = TypeVar("T")
+J = TypeVar("J", bound="Job")
+MADE_FROM = "made-from-"  # starts the digest by which a table, figure or report knows its sources
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    code: dict[str, str]  # digests of the source that it was planned for
+
+
+@dataclass(frozen=True, kw_only=True)
+class Batch(Job, Generic[T]):
+    """Tasks whose results go into one archive, which is named after this."""
+
+    tasks: list[T]
+    sources: dict[str, str]  # the file of each result that they read
+    attempt: int = 1
+
+
+BATCHES: dict[str, type[Batch[Any]]] = {
+    "calibrate": Batch[CalibrationTask],
+    "optimise": Batch[SearchTask],
+    "shard": Batch[ShardTask],
+}
+
+
+def keyed(task: Task | ShardTask) -> list[Task]:
+    return [*task.ensembles] if isinstance(task, ShardTask) else [task]
+
+
+@dataclass(frozen=True, kw_only=True)
+class TableJob(Job):
+    made_from: str
+    experiment: str
+    axes: list[tuple[str, list[Any]]]
+    points: list[PointTasks | str]  # or why a point is not simulated
+    replicates: int
+    record_every: int
+    bands: bool
+    target: float | None
+    study: dict[str, Any]
+    sources: dict[str, str]
+    stored: dict[str, list[Stored]]  # by ensemble
+
+
+@dataclass(frozen=True, kw_only=True)
+class FigureJob(Job):
+    made_from: str
+    tables: dict[str, str]  # by experiment
+    layout: str = ""
+    part: tuple[str, ...] = ()  # of the layout
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReportSection:
+    table: str
+    figures: list[str]
+    sites: list[dict[str, Any]]  # as they were read
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReportJob(Job):
+    made_from: str
+    title: str
+    sections: list[ReportSection]
+    extras: list[tuple[str, str]]  # a layout's files, with their captions
+    values_used: dict[str, list[Any]]  # by scenario key
+    notices: list[str]
+
+
+def to_json(job: Job) -> str:
+    return json.dumps(job, default=vars)
+
+
+def from_json(kind: type[J], text: str | bytes) -> J:
+    return TypeAdapter(kind).validate_python(json.loads(text))

@@ -1,0 +1,127 @@
+"""Words for results, shared by the tables, the report and the command line."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from vivax_mda.basics.quantities import YEAR
+from vivax_mda.compute.confidence import interval_names
+from vivax_mda.model.clock import (
+    burn_in_end,
+    describe_day,
+    lasting_change,
+    latest_first_interval,
+    nearest_day,
+)
+from vivax_mda.model.scenario import Scenario, unseen_by_deterministic_model
+from vivax_mda.processes.vector_control import VectorControl
+
+NOTABLE_FADING = 0.05  # of runs
+MOST_FADING = 0.5  # past this, the runs that are left do not stand for the place
+NO_ROUNDS = "no rounds"
+NO_MALARIA = "No malaria here: there is nothing to eliminate."
+NOT_ENDEMIC = (
+    "Transmission is too weak to last (no endemic equilibrium): "
+    "runs start with no human infection and 5% of mosquitoes infectious."
+)
+DRIFT = (
+    "Unregulated mosquitoes were used, as in the paper: their number drifts at random, "
+    "and that drift alone causes some eliminations. "
+    "Regulated mosquitoes can give a very different answer."
+)
+DELAYED = (
+    "Transmission is falling anyway and burden is counted from the first round, so the search "
+    "started as late as it may; compare with a fixed timing."
+)
+IMPORTATION = "With importation, elimination does not last; it means no infection on the last day."
+
+
+def no_data(lacking: str) -> str:
+    return f"No data: the table does not give this site's {lacking}, so it was not simulated."
+
+
+def counted(number: float, noun: str) -> str:
+    return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"
+
+
+def roughly(number: float, noun: str) -> str:
+    return "about " + counted(float(f"{number:.2g}"), noun)
+
+
+def first_few(names: Sequence[str], most: int = 20) -> str:
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if names[most:] else "")
+
+
+def percent(share: float) -> str:
+    """One decimal, and more where that would make an unlikely event look impossible."""
+    rarer = min(share, 1 - share)
+    return f"{share:.{3 if 0 < rarer < 0.0005 else 1}%}"
+
+
+def with_interval(share: float, lower: float, upper: float) -> str:
+    return f"{percent(share)} (95% interval {percent(lower)} to {percent(upper)})"
+
+
+def chance(values: Mapping[str, Any], name: str) -> str:
+    return with_interval(*(values[each] for each in interval_names(name)))
+
+
+def in_season(day: float, peak_day: float) -> str:
+    return f"{counted((nearest_day(day) - peak_day) % YEAR, 'day')} after peak prevalence"
+
+
+def schedule(scenario: Scenario, round_days: Sequence[float], peak_day: float) -> str:
+    """Day numbers mean little alone, so the first is tied to the calendar or to the season."""
+    days = [describe_day(scenario, day) for day in round_days]
+    if isinstance(scenario.coverage, tuple) and days:
+        days = [f"{day} at {100 * c:g}%" for day, c in zip(days, scenario.coverage, strict=True)]
+    if days and peak_day and scenario.monthly_abundance is None:
+        days[0] += f" ({in_season(round_days[0], peak_day)})"
+    return ", ".join(days) or NO_ROUNDS
+
+
+def search_notes(scenario: Scenario, first_interval: float) -> list[str]:
+    """What to bear in mind about a timing that was searched for."""
+    keys = unseen_by_deterministic_model(scenario)
+    unseen = f"The least-burden timing was found without {', '.join(keys)}, which it cannot see."
+    at_limit = first_interval > latest_first_interval(scenario) - 1
+    return [unseen] * bool(keys) + [DELAYED] * (at_limit and scenario.vector_control > 0)
+
+
+def idle_vector_control(scenario: Scenario, end_day: float) -> str:
+    if scenario.vector_control and scenario.vector_control_days == 0:
+        return "Vector control lasts 0 days, so it has no effect."
+    if end_day <= (start := VectorControl.first_act(scenario)) < math.inf:
+        return f"Vector control starts on day {start:g}, after the verdict, so it has no effect."
+    return ""
+
+
+def faded_out(share: float) -> str:
+    return (
+        f"In {share:.0%} of runs, infection had died out by chance before the campaign. They count "
+        "as eliminated, and say nothing of a place that has malaria today: set burn_in_years: 0 "
+        "to start from today."
+    )
+
+
+def run_notes(
+    scenario: Scenario, round_days: Sequence[float], end_day: int, endemic: bool, faded: float
+) -> list[str]:
+    """`faded` is the share of runs that had no infection left when the campaign began."""
+    notes, burn_in = [] if endemic else [NOT_ENDEMIC], burn_in_end(scenario)
+    if scenario.importation:
+        notes.append(IMPORTATION)
+    if endemic and faded >= NOTABLE_FADING:
+        notes.append(faded_out(faded))
+    if (first := min([lasting_change(scenario), *round_days])) < burn_in:
+        notes.append(f"Day {first:g} falls in the burn-in, which ends on day {burn_in}.")
+    return [*filter(None, [*notes, idle_vector_control(scenario, end_day)])]
+
+
+def gain(value: float, lower: float, upper: float) -> str:
+    if lower == upper:
+        return "No gain: the search found no schedule better than that of least burden."
+    points = f"{100 * value:+.1f} points (95% interval {100 * lower:+.1f} to {100 * upper:+.1f})"
+    if lower > 0:
+        return f"Timing for elimination gains {points} over timing for least burden."
+    return f"No gain shown over timing for least burden: {points}."
