@@ -17,6 +17,10 @@ class InputError(ValueError):
         return InputError(*(f"{place}: {problem}" for problem in self.problems))
 
 
+class UnreachableError(InputError):
+    """Data that the model cannot reproduce. In a study, this stops only the site that has them."""
+
+
 def closest(word: str, known: Iterable[str], cutoff: float = 0.7) -> str | None:
     matches = get_close_matches(word.lower(), list(known), n=1, cutoff=cutoff)
     return matches[0] if matches else None

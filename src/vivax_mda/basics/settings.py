@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from vivax_mda.basics.errors import InputError, unknown_key
-from vivax_mda.basics.quantities import optional
+from vivax_mda.basics.quantities import Number, optional
 
 
 class Acts(IntEnum):
@@ -31,6 +31,11 @@ class Key:
     acts: Acts = Acts.AT_EQUILIBRIUM
     mean_field: bool = False  # whether that engine, and the deterministic model, know of it
     sets: str = ""  # keys that set the same thing are alternatives
+
+    @property
+    def number(self) -> Number | None:
+        """What a single value is, if it is a number."""
+        return self.read if isinstance(self.read, Number) else getattr(self.read, "number", None)
 
 
 def key(

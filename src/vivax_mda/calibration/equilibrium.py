@@ -4,47 +4,50 @@ import math
 from collections.abc import Callable
 from functools import lru_cache
 
-import numpy as np
-
-from vivax_mda.basics.errors import InputError
-from vivax_mda.basics.quantities import YEAR
-from vivax_mda.calibration.orbit import Orbit
+from vivax_mda.basics.errors import UnreachableError
+from vivax_mda.calibration.orbit import Orbit, peak_day
 from vivax_mda.model.calibrated import Calibration
-from vivax_mda.model.scenario import Scenario, transmission_only
-from vivax_mda.model.start import Start
+from vivax_mda.model.scenario import Scenario, is_papers_place, transmission_only
+from vivax_mda.model.start import Start, seeded_start
 from vivax_mda.model.transitions import local_force
 
-SEEDED_SHARE = 0.05  # of mosquitoes, where there is no endemic equilibrium
 _FAINTEST, _STRONGEST = math.log(1e-12), math.log(1e7)  # log of local u
 
 
 def calibrate(scenario: Scenario) -> Calibration:
-    """Find the m0 that gives the scenario's prevalence, or the prevalence that its m0 gives."""
+    """Find the m0 that gives the scenario's prevalence or cases, or those that its m0 gives."""
     return start_of(scenario).calibration
 
 
-def start_of(scenario: Scenario) -> Start:
-    return _start(transmission_only(scenario))
+def start_of(scenario: Scenario, effort: float = 1) -> Start:
+    return _start(transmission_only(scenario), effort)
 
 
 @lru_cache(256)
-def _start(scenario: Scenario) -> Start:
+def _start(scenario: Scenario, effort: float) -> Start:
+    if not is_papers_place(scenario):
+        from vivax_mda.calibration.field import field_start  # only this needs the engine
+        from vivax_mda.calibration.response import response_of
+
+        return field_start(scenario, response_of(scenario, effort))
     orbit = Orbit(scenario)
     endemic = _settle(scenario, orbit)
     m0 = float(scenario.m0 or orbit.m0)
-    peak = m0 * float(orbit.abundance.max())
     if not endemic:
-        seeded = (m0 * (1 - SEEDED_SHARE), 0.0, m0 * SEEDED_SHARE)
-        return Start(
-            Calibration(m0, 0.0, 0.0, False), orbit.rates, seeded, peak, np.zeros(2 * YEAR)
-        )
+        return seeded_start(m0, orbit.rates, orbit.abundance)
     prevalence = scenario.prevalence or float(orbit.prevalence.mean())
     infected, infectious = float(orbit.infected[0]), float(orbit.infectious[0])
     return Start(
-        Calibration(m0, prevalence, orbit.peak_day(), endemic=True),
+        Calibration(
+            m0,
+            prevalence,
+            peak_day(orbit.shape, orbit.step),
+            True,
+            importation=scenario.importation,
+        ),
         orbit.rates,
         (m0 - infected, infected - infectious, infectious),
-        peak,
+        m0 * float(orbit.abundance.max()),
         local_force(orbit.rates, orbit.infectious),
     )
 
@@ -54,7 +57,7 @@ def _settle(scenario: Scenario, orbit: Orbit) -> bool:
     if (target := scenario.prevalence) is not None:
         imported = -math.expm1(-orbit.imported_u)
         if target <= imported + 1e-11:
-            raise InputError(
+            raise UnreachableError(
                 f"prevalence: got {target:g}, expected more than {imported:.4g}, which an "
                 f"importation of {scenario.importation:g} per 1000 a year gives with no mosquitoes"
             )
@@ -78,7 +81,7 @@ def _find(orbit: Orbit, excess: Callable[[], float]) -> bool:
         low, high = max(3 * low, _FAINTEST), low
     while at(high) < 0:
         if high == _STRONGEST:
-            raise InputError("prevalence or m0: got more transmission than can be simulated")
+            raise UnreachableError("prevalence or m0: got more transmission than can be simulated")
         low, high = high, min(3 * high, _STRONGEST)
     at(brentq(at, low, high, xtol=1e-10))
     return True

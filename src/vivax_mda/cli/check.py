@@ -22,7 +22,7 @@ from vivax_mda.study.definition import Study
 from vivax_mda.study.reading import read_study
 from vivax_mda.tasks.jobs import BATCHES
 from vivax_mda.wording import phrases
-from vivax_mda.wording.phrases import NO_MALARIA, NOT_ENDEMIC, counted
+from vivax_mda.wording.phrases import NO_MALARIA, counted
 
 _SAFE_FROM_FADING = 300  # infected people
 
@@ -75,8 +75,8 @@ def _try_starting(study: Study) -> list[str]:
 def _warnings(place: Scenario, engine: str) -> list[str]:
     start = start_of(place)
     ENGINES[engine].check(place, start)
-    if not start.calibration.endemic:
-        return [NOT_ENDEMIC]
+    if notes := phrases.place_notes(start.calibration):
+        return notes
     if not place.burn_in_years or place.humans * start.calibration.prevalence > _SAFE_FROM_FADING:
         return []
     burn_in = campaign_of(place, [], clock.burn_in_end(place))
@@ -84,7 +84,7 @@ def _warnings(place: Scenario, engine: str) -> list[str]:
         [burn_in], range(128), lambda _, end: end.elimination_day
     )
     faded = float(np.isfinite(np.concatenate(blocks)).mean())
-    return [phrases.faded_out(faded)] * (faded >= phrases.NOTABLE_FADING)
+    return [phrases.faded_out(place, faded)] * (faded >= phrases.NOTABLE_FADING)
 
 
 def _size(study: Study, plan: Plan) -> list[str]:

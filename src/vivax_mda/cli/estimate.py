@@ -116,9 +116,7 @@ def _estimate(point: Point, scenario: Scenario, replicates: int, seed: int) -> d
         for name, value in values.items()
         if "averted" not in name and value == value
     }
-    notes += phrases.run_notes(
-        scenario, days, campaign.end_day, calibration.endemic, values["faded_out"]
-    )
+    notes += phrases.run_notes(scenario, days, campaign.end_day, calibration, values["faded_out"])
     notes += [phrases.DRIFT] * (scenario.mosquitoes == "unregulated")
     edges = [clock.burn_in_end(scenario) + calibration.peak_day, *days]
     return result | {

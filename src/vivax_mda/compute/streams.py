@@ -21,6 +21,7 @@ class Purpose(IntEnum):
     ORIGIN = 2
     PEOPLE = 3
     START = 4
+    HOSTS = 5
 
 
 def random_words(

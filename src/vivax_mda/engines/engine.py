@@ -43,7 +43,14 @@ class Engine(ABC):
     lanes = 1  # how many replicates are stepped at once
 
     def __init__(
-        self, place: Scenario, start: Start, seed: int, replicates: range, days: Ints
+        self,
+        place: Scenario,
+        start: Start,
+        seed: int,
+        replicates: range,
+        days: Ints,
+        past_days: int = 0,
+        remembered: float = 0,
     ) -> None:
         self.check(place, start)
         self.start, self.seed, self.replicates = start, seed, replicates
@@ -74,8 +81,13 @@ class Engine(ABC):
         )
 
     @staticmethod
+    def past_days(campaign: Campaign, start: Start) -> int:
+        """How long before day 0 it must begin. Campaigns share replicates only if they agree."""
+        return 0
+
+    @staticmethod
     @abstractmethod
-    def block_size(scenario: Scenario, start: Start) -> int:
+    def block_size(campaign: Campaign, start: Start) -> int:
         """How many replicates to hold at once."""
 
     @abstractmethod

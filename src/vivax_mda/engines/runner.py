@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import TypeVar
@@ -60,7 +60,7 @@ class Runner:
     def _blocks(self, campaign: Campaign, replicates: range) -> list[range]:
         """Equal blocks, as many for each thread, in whole lanes."""
         engine = ENGINES[self.engine]
-        largest = engine.block_size(campaign.scenario, self.start)
+        largest = engine.block_size(campaign, self.start)
         count = self.threads * -(-len(replicates) // (largest * self.threads))
         size = -(-len(replicates) // count)
         size += -size % engine.lanes
@@ -69,15 +69,28 @@ class Runner:
     def _run_block(
         self, campaigns: Sequence[Campaign], block: range, keep: Callable[[int, Outcome], T]
     ) -> list[T]:
+        pasts = [ENGINES[self.engine].past_days(campaign, self.start) for campaign in campaigns]
+        kept: dict[int, T] = {}
+        for past_days in set(pasts):
+            indices = [index for index, own in enumerate(pasts) if own == past_days]
+            outcomes = self._outcomes([campaigns[index] for index in indices], block, past_days)
+            kept |= {index: keep(index, next(outcomes)) for index in indices}
+        return [kept[index] for index in range(len(campaigns))]
+
+    def _outcomes(
+        self, campaigns: list[Campaign], block: range, past_days: int
+    ) -> Iterator[Outcome]:
         place, last_day = without_campaign(campaigns[0].scenario), max(c.end_day for c in campaigns)
         special = [day for c in campaigns for day in (c.count_from, c.local_from, c.end_day)]
         days = np.union1d(np.arange(0, last_day + 1, self.record_every or last_day), special)
-        engine = ENGINES[self.engine](place, self.start, self.seed, block, days)
+        remembered = max(campaign.remembered_days for campaign in campaigns)
+        engine = ENGINES[self.engine](
+            place, self.start, self.seed, block, days, past_days, remembered
+        )
         idle = campaign_of(place, [], last_day)
         engine.advance(idle, math.floor(min(min(c.first_act, c.local_from) for c in campaigns)))
         acting = [self.averted and c.first_act < c.end_day for c in campaigns]
         untreated = engine.finish(idle).series if any(acting) else None
-        kept = []
         for index, campaign in enumerate(campaigns):
             outcome = Outcome(
                 days=days[days <= campaign.end_day],
@@ -91,5 +104,4 @@ class Runner:
             run = Run(campaign.scenario, 1 / engine.steps_per_day, campaign.rounds)
             for process in PROCESSES:
                 process.after_run(outcome, run)
-            kept.append(keep(index, outcome))
-        return kept
+            yield outcome

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Calibration:
-    """A scenario's periodic equilibrium."""
+    """A scenario's periodic equilibrium or, with a trend, its state today."""
 
     m0: float
     """Mosquitoes per person on day 0."""
@@ -15,3 +15,9 @@ class Calibration:
     """Day of the year on which prevalence peaks; 0 without seasons or if not endemic."""
     endemic: bool
     """If not, runs start with no human infection and 5% of mosquitoes infectious."""
+    incidence: float = 0.0
+    """Reported cases per 1000 people a year."""
+    importation: float = 0.0
+    """Imported infections per 1000 people a year, which `imported_share` may have set."""
+    note: str = ""
+    """What to bear in mind, if anything."""

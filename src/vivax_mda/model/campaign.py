@@ -12,6 +12,7 @@ from vivax_mda.basics.fingerprint import digest
 from vivax_mda.basics.quantities import listed
 from vivax_mda.model import clock
 from vivax_mda.model.scenario import Scenario, unseen_by_deterministic_model, without_rounds
+from vivax_mda.processes import PROCESSES
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,10 @@ class Campaign:
         return min(
             self.rounds[0][0] if self.rounds else math.inf, clock.lasting_change(self.scenario)
         )
+
+    @property
+    def remembered_days(self) -> float:
+        return max(p.remembered_days(self.scenario) for p in PROCESSES) if self.rounds else 0
 
     @property
     def began(self) -> float:

@@ -1,12 +1,21 @@
 """A place and a campaign: the processes' keys, and what follows from their declarations."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import cache
 from typing import Any, NamedTuple
 
-from vivax_mda.basics.quantities import YEAR
-from vivax_mda.basics.settings import Acts, Key, declared
+from vivax_mda.basics.arguments import argument
+from vivax_mda.basics.quantities import YEAR, Choice
+from vivax_mda.basics.ranges import Range, read_range
+from vivax_mda.basics.settings import Acts, Key, declared, key
+from vivax_mda.model.presets import PRESETS
 from vivax_mda.processes import PROCESSES, AllKeys
-from vivax_mda.processes.place import PAPER_M0
+from vivax_mda.processes.biting import Biting
+from vivax_mda.processes.importation import Importation
+from vivax_mda.processes.mosquitoes import Mosquitoes
+from vivax_mda.processes.place import PAPER_M0, Place
+from vivax_mda.processes.surveillance import Surveillance
 
 KEYS = {name: key for process in PROCESSES for name, key in declared(process.Keys).items()}
 DEFAULTS = {name: key.default for name, key in KEYS.items()}
@@ -24,17 +33,28 @@ class Scenario(AllKeys):
     Immutable and validated; `docs/study.md` describes every key.
     """
 
+    preset: str = key(
+        "paper", Choice(tuple(PRESETS)), "A set of defaults, which any other key overrides."
+    )
+
     def __init__(self, /, **keys: Any) -> None:
+        given = {*keys}
+        if "preset" in keys:
+            preset = preset_keys(argument("preset", keys["preset"], Choice(tuple(PRESETS))))
+            keys = layered(medians(preset), keys)
         if all(keys.get(name) is None for name in ALTERNATIVES["transmission"]):
             keys["m0"] = PAPER_M0
         super().__init__(**keys)
+        self.__pydantic_fields_set__.intersection_update(given)
 
     def replace(self, **changes: Any) -> "Scenario":
         """A validated copy with some keys changed. Keys that set one thing displace each other."""
-        return Scenario(**layered(self.__dict__, changes))
+        return Scenario(
+            **layered({name: getattr(self, name) for name in self.model_fields_set}, changes)
+        )
 
     def _conflicts(self) -> list[str]:
-        problems = [fault for process in PROCESSES for fault in process.Keys._conflicts(self)]
+        problems = [fault for process in PROCESSES for fault in process.conflicts(self)]
         for what, names in ALTERNATIVES.items():
             if len(given := [n for n in names if getattr(self, n) != DEFAULTS[n]]) > 1:
                 problems.append(
@@ -54,14 +74,50 @@ def layered(*layers: Mapping[str, Any]) -> dict[str, Any]:
     return merged
 
 
+@cache
+def preset_keys(preset: str) -> dict[str, Any]:
+    """Some of them are ranges."""
+    return {
+        name: read_range(value, KEYS[name].read) or KEYS[name].read(value)
+        for name, (value, _) in PRESETS[preset].items()
+    }
+
+
+def medians(keys: Mapping[str, Any]) -> dict[str, Any]:
+    return {
+        name: quantile(name, value, 0.5) if isinstance(value, Range) else value
+        for name, value in keys.items()
+    }
+
+
+def quantile(name: str, bounds: Range, level: float) -> Any:
+    number = KEYS[name].number
+    assert number, f"{name} is not a number"
+    return bounds.quantile(level, number)
+
+
 def keys_of(scenario: Scenario) -> dict[str, Any]:
     """Those that differ from the paper's."""
-    return {name: value for name, value in scenario.__dict__.items() if value != DEFAULTS[name]}
+    return {
+        name: value
+        for name, default in DEFAULTS.items()
+        if (value := getattr(scenario, name)) != default
+    }
+
+
+def keys_in(scenario: Scenario) -> dict[str, Key]:
+    """The declarations, with the time from which each key matters in this scenario."""
+    keys = dict(KEYS)
+    for process in PROCESSES:
+        for name, acts in process.brings_forward(scenario).items():
+            keys[name] = replace(keys[name], acts=min(keys[name].acts, acts))
+    return keys
 
 
 def only(scenario: Scenario, kept: Callable[[Key], bool]) -> Scenario:
-    dropped = {name: DEFAULTS[name] for name in keys_of(scenario) if not kept(KEYS[name])}
-    return scenario.model_copy(update=dropped)
+    keys = keys_in(scenario)
+    dropped = {name: DEFAULTS[name] for name in keys_of(scenario) if not kept(keys[name])}
+    return scenario.model_copy(update=dropped | {"preset": "paper"})
 
 
 def without_rounds(scenario: Scenario) -> Scenario:
@@ -74,13 +130,36 @@ def without_campaign(scenario: Scenario) -> Scenario:
 
 
 def deterministic_only(scenario: Scenario) -> Scenario:
-    """What the deterministic model, per person, depends on."""
-    return only(scenario, lambda key: key.mean_field and key.acts != Acts.BY_CHANCE)
+    """What the deterministic model, per person, depends on: by way of calibration, or itself."""
+    return only(
+        scenario,
+        lambda key: (
+            key.acts == Acts.AT_EQUILIBRIUM or (key.mean_field and key.acts != Acts.BY_CHANCE)
+        ),
+    )
 
 
 def transmission_only(scenario: Scenario) -> Scenario:
     """What the equilibrium depends on."""
     return only(scenario, lambda key: key.acts == Acts.AT_EQUILIBRIUM)
+
+
+def hosts_only(scenario: Scenario) -> Scenario:
+    """What becomes of a person who is bitten, whatever the place."""
+    outside = {
+        name
+        for each in (Place, Surveillance, Mosquitoes, Biting, Importation)
+        for name in declared(each.Keys)
+    }
+    return transmission_only(scenario).model_copy(update={name: DEFAULTS[name] for name in outside})
+
+
+def is_papers_place(scenario: Scenario) -> bool:
+    return not unseen_by_deterministic_model(transmission_only(scenario))
+
+
+def leaves_closure(scenario: Scenario) -> bool:
+    return any(process.leaves_closure(scenario) for process in PROCESSES)
 
 
 def unseen_by_deterministic_model(scenario: Scenario) -> tuple[str, ...]:

@@ -17,6 +17,14 @@ from vivax_mda.model.scenario import Rates, Scenario
 from vivax_mda.model.transitions import steps_per_day
 from vivax_mda.model.within_host import Integrals, memory_days
 
+SEEDED_SHARE = 0.05  # of mosquitoes, where there is no endemic equilibrium
+TREND_YEARS = 5  # before which the force was steady
+
+
+def growth_since(growth: float, days: Any) -> Any:
+    """The force on days before day 0, relative to today's."""
+    return np.exp(growth * np.maximum(days, -TREND_YEARS * YEAR))
+
 
 @dataclass(frozen=True, eq=False)
 class Start:
@@ -27,15 +35,19 @@ class Start:
     mosquitoes: tuple[float, float, float]  # S_m, E_m, I_m
     peak_mosquitoes: float
     local_force: Floats  # at even steps through the year, an even number of them a day
+    growth: float = 0.0  # of the force before day 0, per day
 
     @cached_property
     def yearly_force(self) -> Floats:
         """Local and imported, in the middle of each day of the year."""
-        return self.past_local_force(np.arange(YEAR) + 0.5) + self.rates.importation
+        return sum(self.past_forces(np.arange(YEAR) + 0.5))
 
-    def past_local_force(self, days: Any) -> Floats:
+    def past_forces(self, days: Any) -> Any:
+        """The local and the imported force. From day 0 they are today's."""
         grid = np.linspace(0, YEAR, len(self.local_force) + 1)
-        return np.interp(days % YEAR, grid, np.append(self.local_force, self.local_force[0]))
+        local = np.interp(days % YEAR, grid, np.append(self.local_force, self.local_force[0]))
+        change = growth_since(self.growth, np.minimum(days, 0))
+        return local * change, self.rates.importation * change
 
     def rates_with(self, scenario: Scenario) -> Rates:
         return self.rates._replace(p_blood=scenario.p_blood, p_rad=scenario.p_rad)
@@ -71,3 +83,9 @@ class Start:
                 f"expected at most {limits.STEPS_PER_DAY}{hint}"
             )
         return steps
+
+
+def seeded_start(m0: float, rates: Rates, abundance: Floats) -> Start:
+    """For a place with no endemic equilibrium."""
+    seeded, peak = (m0 * (1 - SEEDED_SHARE), 0.0, m0 * SEEDED_SHARE), m0 * float(abundance.max())
+    return Start(Calibration(m0, 0.0, 0.0, endemic=False), rates, seeded, peak, np.zeros(2 * YEAR))

@@ -1,7 +1,9 @@
 """The mechanisms of the model, one in each file. `AllKeys` lists them."""
 
 from vivax_mda.processes.base.process import Process
+from vivax_mda.processes.better_care import BetterCare
 from vivax_mda.processes.biting import Biting
+from vivax_mda.processes.care import Care
 from vivax_mda.processes.doses import Doses
 from vivax_mda.processes.importation import Importation
 from vivax_mda.processes.mosquitoes import Mosquitoes
@@ -10,19 +12,27 @@ from vivax_mda.processes.prophylaxis import Prophylaxis
 from vivax_mda.processes.recovery import Recovery
 from vivax_mda.processes.relapse import Relapse
 from vivax_mda.processes.rounds import Rounds
+from vivax_mda.processes.surveillance import Surveillance
+from vivax_mda.processes.testing import Testing
 from vivax_mda.processes.vector_control import VectorControl
+from vivax_mda.processes.yearly_variation import YearlyVariation
 
 
 class AllKeys(
     Place.Keys,
+    Surveillance.Keys,
     Mosquitoes.Keys,
+    YearlyVariation.Keys,
     Relapse.Keys,
     Biting.Keys,
     Importation.Keys,
     Prophylaxis.Keys,
     Recovery.Keys,
+    Care.Keys,
+    BetterCare.Keys,
     Rounds.Keys,
     Doses.Keys,
+    Testing.Keys,
     VectorControl.Keys,
 ):
     """Where several processes have the same hook, they are called in this order."""

@@ -1,16 +1,21 @@
-"""Local mosquitoes bite people."""
+"""Local mosquitoes bite people, and some people far more than others."""
 
-from typing import Any
+import math
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from vivax_mda.basics.quantities import YEAR, Number
-from vivax_mda.basics.settings import Settings, key
+from vivax_mda.basics.settings import Acts, Settings, key
 from vivax_mda.compute.hashing import chance, purpose
 from vivax_mda.compute.inlining import inline
 from vivax_mda.processes.base.outputs import Outcome, Output
-from vivax_mda.processes.base.people import People, drawn, infect, slot_of, this_step
-from vivax_mda.processes.base.process import Process, new_draw
+from vivax_mda.processes.base.people import AVERAGE, People, drawn, infect, slot_of, this_step
+from vivax_mda.processes.base.process import Process, Run, new_draw
 
 _BITES, _STREAM = new_draw(), purpose("biting")
+_STRATA = 256
 
 
 def _no_local_infection(outcome: Outcome) -> Any:
@@ -32,6 +37,9 @@ class Biting(Process):
             "Chance that an infectious bite infects (b).",
             mean_field=True,
         )
+        biting_variance: float = key(
+            0.0, Number(0, 6), "Variance of the log of people's exposure (σ²)."
+        )
 
     counters = ("local_bites",)
     outputs = (
@@ -44,22 +52,74 @@ class Biting(Process):
         ),
     )
     topic = "Biting"
-    assumption = "Everybody is bitten alike."
+    assumption = """
+        {% if biting_variance %}Some people are bitten far more than others: the logarithm of
+        exposure has variance {{ biting_variance }}.{% else %}Everybody is bitten alike, which
+        flatters a campaign.{% endif %}
+    """
 
     @staticmethod
-    def rates(people: People, keys: Any) -> None:
+    def brings_forward(scenario: Any) -> dict[str, Acts]:
+        return {"humans": Acts.AT_EQUILIBRIUM} if scenario.biting_variance else {}
+
+    @staticmethod
+    def constants(run: Run) -> dict[str, Any]:
+        """For each stratum, the share of people and of bites before it; padded with empty ones."""
+        sizes, exposures = strata(run.scenario.humans, run.scenario.biting_variance)
+        people, bites = np.ones((2, _STRATA + 1))
+        for before, each in [(people, sizes), (bites, sizes * exposures)]:
+            before[: len(sizes)] = (np.cumsum(each) - each) / each.sum()
+        return {
+            "uneven": run.scenario.biting_variance > 0,
+            "people_before": people,
+            "bites_before": bites,
+            "first_person": np.rint(people * run.scenario.humans).astype(np.int64),
+            "exposures": np.resize(np.rint(AVERAGE * exposures).astype(np.int32), _STRATA),
+        }
+
+    @staticmethod
+    def at_step(people: People, keys: Any) -> None:
         people.work.means[_BITES] = people.tally.local_force * keys.humans * keys.step
 
     @staticmethod
     def events(people: People, keys: Any) -> None:
         stream = this_step(people, _STREAM)
         for bite in range(drawn(people, _BITES)):
-            infect(
-                people, keys, bitten(people, keys, chance(stream, 2 * bite)), stream, 2 * bite + 1
-            )
+            slot = pick(people, keys, keys.bites_before, chance(stream, 2 * bite))
+            infect(people, keys, slot, stream, 2 * bite + 1)
         people.tally.local_bites += drawn(people, _BITES)
 
 
+class Strata(NamedTuple):
+    sizes: Any  # people
+    exposures: Any  # their mean ζ
+
+
+@lru_cache(256)
+def strata(humans: int, variance: float) -> Strata:
+    """Neighbours in a log-normal's order share their mean exposure, unless few are so exposed."""
+    if variance == 0:
+        return Strata(np.array([humans]), np.ones(1))
+    from scipy.special import ndtr, ndtri  # slow to import, and a dry run never needs it
+
+    levels = np.linspace(-3, -ndtri(0.5 / humans), _STRATA)
+    edges = np.unique([0, *np.rint(humans * ndtr(levels[:-1])), humans])
+    bites = np.diff(ndtr(ndtri(edges / humans) - math.sqrt(variance)))
+    return Strata(np.diff(edges), humans * bites / np.diff(edges))
+
+
 @inline
-def bitten(people: People, keys: Any, uniform: float) -> Any:
-    return slot_of(people, int(uniform * keys.humans), keys.humans)
+def pick(people: People, keys: Any, before: Any, uniform: float) -> Any:
+    """The slot of somebody chosen by the strata's shares of bites, or of people."""
+    if not keys.uneven:
+        return slot_of(people, int(uniform * keys.humans), keys.humans)
+    stratum, half = np.uint64(0), np.uint64(_STRATA)
+    while half > 1:
+        half >>= np.uint64(1)
+        stratum += half * np.uint64(before[stratum + half] <= uniform)
+    following = stratum + np.uint64(1)
+    within = (uniform - before[stratum]) / (before[following] - before[stratum])
+    first, stop = keys.first_person[stratum], keys.first_person[following]
+    slot = slot_of(people, min(first + int(within * (stop - first)), stop - 1), keys.humans)
+    people.state[slot].exposure = keys.exposures[stratum]
+    return slot

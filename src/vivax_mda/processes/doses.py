@@ -11,11 +11,16 @@ from typing import Any
 import numpy as np
 
 from vivax_mda.basics.settings import Settings
-from vivax_mda.processes.base.outputs import Outcome, count, level
+from vivax_mda.processes.base.outputs import Outcome, Output, count, level
 from vivax_mda.processes.base.process import Process, Run
 from vivax_mda.processes.rounds import threshold
+from vivax_mda.processes.testing import dosed_if_uninfected
 
-_COUNTERS = ("doses", "radical_cure_doses", "first_doses")
+_COUNTERS = ("doses", "radical_cure_doses", "first_doses", "tests")
+
+
+def _to_uninfected(outcome: Outcome) -> Any:
+    return np.maximum(outcome.series["doses"] - outcome.series["doses_to_carriers"], 0)
 
 
 class Doses(Process):
@@ -24,6 +29,17 @@ class Doses(Process):
 
     outputs = (
         count("doses", "doses given"),
+        count("tests", "tests made", over_time=True, individual=True),
+        Output(
+            "doses_to_uninfected",
+            "doses given to people who carried no parasite",
+            "count",
+            lambda outcome: _to_uninfected(outcome)[-1],
+            _to_uninfected,
+            "doses_to_uninfected",
+            "doses_to_uninfected_over_time",
+            individual=True,
+        ),
         count("radical_cure_doses", "doses that included radical cure"),
         level(
             "never_treated",
@@ -40,7 +56,10 @@ class Doses(Process):
         shares = tuple(coverage for _, coverage in run.rounds)
         given = np.full((replicates, len(shares), len(_COUNTERS)), scenario.humans)
         given[:, 1:, _COUNTERS.index("first_doses")] = 0
-        if shares and (min(shares) < 1 or scenario.radical_cure_ineligible):
+        given[:, :, _COUNTERS.index("tests")] = 0
+        if shares and (
+            min(shares) < 1 or scenario.radical_cure_ineligible or scenario.strategy != "mda"
+        ):
             for column in range(replicates):
                 given[column] = _draw(scenario, shares, outcome.generator(column))
         # A day's record is made before its rounds.
@@ -59,13 +78,14 @@ def _draw(scenario: Any, shares: tuple[float, ...], random: np.random.Generator)
     people[0] = random.multinomial(scenario.humans, chances.ravel()).reshape(2, -1)
     given = []
     for chance in reach:
-        dosed = random.binomial(people, chance)
+        dosed, tests = random.binomial(people, chance), 0
+        if scenario.strategy != "mda":
+            dosed, tests = random.binomial(dosed, dosed_if_uninfected(scenario)), dosed.sum()
         people[0] -= dosed[0]
         people[1] += dosed[0]
         (first, first_plain), (again, again_plain) = dosed.sum(axis=2).tolist()
-        given.append(
-            (first + first_plain + again + again_plain, first + again, first + first_plain)
-        )
+        doses = first + first_plain + again + again_plain
+        given.append((doses, first + again, first + first_plain, tests))
     return given
 
 

@@ -5,9 +5,9 @@ from typing import Any
 from vivax_mda.basics.quantities import YEAR, Number
 from vivax_mda.basics.settings import Settings, key
 from vivax_mda.compute.hashing import chance, purpose
-from vivax_mda.compute.inlining import inline
-from vivax_mda.processes.base.people import People, drawn, infect, slot_of, this_step
+from vivax_mda.processes.base.people import People, drawn, infect, this_step
 from vivax_mda.processes.base.process import Process, new_draw
+from vivax_mda.processes.biting import pick
 
 _IMPORTS, _STREAM = new_draw(), purpose("importation")
 
@@ -19,13 +19,17 @@ class Importation(Process):
             Number(0, 10_000, "rate", rate_days=YEAR),
             "Imported infections per 1000 people.",
             mean_field=True,
+            sets="importation",
         )
 
     topic = "Importation"
-    assumption = "{{ importation }} infections per 1000 people a year."
+    assumption = """
+        {% if importation %}{{ importation }} infections per 1000 people a year.
+        {% elif not imported_share %}No infection is imported.{% endif %}
+    """
 
     @staticmethod
-    def rates(people: People, keys: Any) -> None:
+    def at_step(people: People, keys: Any) -> None:
         people.work.means[_IMPORTS] = people.tally.imported_force * keys.humans * keys.step
 
     @staticmethod
@@ -33,10 +37,9 @@ class Importation(Process):
         stream = this_step(people, _STREAM)
         for each in range(drawn(people, _IMPORTS)):
             infect(
-                people, keys, anybody(people, keys, chance(stream, 2 * each)), stream, 2 * each + 1
+                people,
+                keys,
+                pick(people, keys, keys.people_before, chance(stream, 2 * each)),
+                stream,
+                2 * each + 1,
             )
-
-
-@inline
-def anybody(people: People, keys: Any, uniform: float) -> Any:
-    return slot_of(people, int(uniform * keys.humans), keys.humans)

@@ -8,11 +8,14 @@ import numpy as np
 
 from vivax_mda.basics.quantities import YEAR, Choice, Number, is_list, listed, refusal
 from vivax_mda.basics.settings import Acts, Settings, key
+from vivax_mda.compute.inlining import inline
 from vivax_mda.processes.base.outputs import level
-from vivax_mda.processes.base.process import Process
+from vivax_mda.processes.base.people import People
+from vivax_mda.processes.base.process import Process, new_draw
 
 MONTH_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 MID_MONTHS = np.cumsum(MONTH_DAYS) - MONTH_DAYS / 2
+BIRTHS = new_draw()
 _POINTS_PER_DAY = 4
 
 
@@ -67,6 +70,7 @@ class Mosquitoes(Process):
             mean_field=True,
         )
 
+    settings = ("births_per_head", "arrivals")
     outputs = (level("infected_mosquitoes", "exposed and infectious mosquitoes"),)
     topic = "Mosquitoes"
     assumption = """
@@ -82,8 +86,19 @@ class Mosquitoes(Process):
     """
 
     @staticmethod
+    def at_step(people: People, keys: Any) -> None:
+        parents = living_mosquitoes(people) * people.tally.births_per_head
+        people.work.means[BIRTHS] = parents + people.tally.arrivals
+
+    @staticmethod
     def abundance(scenario: Any, days: Any, so_far: Any) -> Any:
         return so_far(days) * seasonal(scenario, days)
+
+
+@inline
+def living_mosquitoes(people: People) -> int:
+    tally = people.tally
+    return tally.susceptible_mosquitoes + tally.exposed_mosquitoes + tally.infectious_mosquitoes
 
 
 def seasonal(scenario: Mosquitoes.Keys, days: Any) -> Any:

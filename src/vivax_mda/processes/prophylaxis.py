@@ -9,7 +9,7 @@ from vivax_mda.basics.settings import Acts, Settings, key
 from vivax_mda.compute.inlining import inline
 from vivax_mda.processes.base.people import People, host_of, keep_until
 from vivax_mda.processes.base.process import Process, Run
-from vivax_mda.processes.rounds import is_reached
+from vivax_mda.processes.testing import gets_dose_if_uninfected
 
 
 class Prophylaxis(Process):
@@ -69,6 +69,6 @@ def _catch_up(people: People, keys: Any, slot: Any) -> None:
     """Somebody who had no state at a round may have had its dose all the same."""
     for number in range(people.state[slot].rounds_seen, people.tally.rounds_given):
         until = keys.round_steps[number] + keys.protected_steps
-        if until > people.tally.now and is_reached(people, keys, slot, number):
+        if until > people.tally.now and gets_dose_if_uninfected(people, keys, slot, number):
             protect(people, slot, until)
     people.state[slot].rounds_seen = people.tally.rounds_given

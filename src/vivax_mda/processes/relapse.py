@@ -17,6 +17,7 @@ from vivax_mda.processes.base.process import Process, Run, new_draw
 
 _ACTIVATIONS, _DEATHS = new_draw(), new_draw()
 _OLD, _NEW = purpose("relapse"), purpose("early_relapse")
+_EDGES = -np.log(np.linspace(1e-100, 1, 4097))
 
 
 class Relapse(Process):
@@ -31,13 +32,6 @@ class Relapse(Process):
             8.5, Number(0, 50), "Mean hypnozoites from a bite (ν).", mean_field=True
         )
 
-        def _conflicts(self) -> list[str]:
-            return [
-                f"activation_rate and hypnozoite_death_rate: got {self.activation_rate:g} and "
-                f"{self.hypnozoite_death_rate:g}, expected a sum of at least "
-                f"{limits.SLOWEST_RATE:g} per day, or hypnozoites would pile up for ever"
-            ] * (self.activation_rate + self.hypnozoite_death_rate < limits.SLOWEST_RATE)
-
     counters = ("old_hypnozoites",)
     outputs = (count("relapses", "relapses", variable="relapse_share", per="infections"),)
     topic = "Relapse"
@@ -47,6 +41,15 @@ class Relapse(Process):
     )
 
     @staticmethod
+    def conflicts(scenario: Any) -> list[str]:
+        activation, death = scenario.activation_rate, scenario.hypnozoite_death_rate
+        return [
+            f"activation_rate and hypnozoite_death_rate: got {activation:g} and {death:g}, "
+            f"expected a sum of at least {limits.SLOWEST_RATE:g} per day, "
+            "or hypnozoites would pile up for ever"
+        ] * (activation + death < limits.SLOWEST_RATE)
+
+    @staticmethod
     def constants(run: Run) -> dict[str, Any]:
         """The mean darts at one hypnozoite in a step and in half of one. The first kind wins."""
         keys, times = run.scenario, np.array([run.step, run.step / 2])
@@ -54,7 +57,7 @@ class Relapse(Process):
         activating = -np.log1p(keys.activation_rate / leaving * np.expm1(-leaving * times))
         scale = 1 / math.log1p(1 / keys.hypnozoites_per_bite) if keys.hypnozoites_per_bite else 0.0
         # The batch for each 4096th of the random words, or -1 where it takes a logarithm to tell.
-        batches = (-np.log(np.linspace(1e-100, 1, 4097)) * scale).astype(np.int16)
+        batches = (_EDGES * scale).astype(np.int16)
         return {
             "activating": activating,
             "dying": np.maximum(leaving * times - activating, 0),
@@ -63,7 +66,7 @@ class Relapse(Process):
         }
 
     @staticmethod
-    def rates(people: People, keys: Any) -> None:
+    def at_step(people: People, keys: Any) -> None:
         people.work.means[_ACTIVATIONS] = people.tally.hypnozoites * keys.activating[0]
         people.work.means[_DEATHS] = people.tally.hypnozoites * keys.dying[0]
 

@@ -19,7 +19,7 @@ _ELIGIBILITY, _DRUGS = purpose("eligibility"), purpose("drugs")
 
 
 class _Coverage:
-    kind = "share"
+    number = SHARE  # each value
 
     def __str__(self) -> str:
         return f"{SHARE}, or a list with one for each round"
@@ -43,9 +43,15 @@ class Rounds(Process):
         p_rad: float = key(
             0.9,
             SHARE,
-            "Chance that a dose kills a given hypnozoite.",
+            "Chance that a dose kills a given hypnozoite. Trials report `radical_cure_success`.",
             Acts.AT_ROUNDS,
             mean_field=True,
+        )
+        radical_cure_success: float = key(
+            1.0,
+            SHARE,
+            "Chance that a course of radical cure works at all in an eligible person.",
+            Acts.AT_ROUNDS,
         )
         coverage: float | tuple[float, ...] = key(
             1.0, _Coverage(), "Share reached in a round.", Acts.AT_ROUNDS
@@ -60,11 +66,14 @@ class Rounds(Process):
             0.0, SHARE, "Share who get only the blood-stage drug.", Acts.AT_ROUNDS
         )
 
+    counters = ("doses_to_carriers",)
     topic = "Rounds"
     assumption = """
         Coverage is {{ coverage }}, with a correlation between rounds of {{ coverage_correlation }}.
-        A dose clears the blood stage with chance {{ p_blood }}, and kills each hypnozoite with
-        chance {{ p_rad }}. The share who cannot take radical cure is {{ radical_cure_ineligible }}.
+        A dose clears the blood stage with chance {{ p_blood }}. The share who cannot take radical
+        cure is {{ radical_cure_ineligible }}; in the rest it works with chance
+        {{ radical_cure_success }}, and then kills each hypnozoite with chance {{ p_rad }}. Trials
+        report the first of these two chances, not the second.
     """
 
     @staticmethod
@@ -92,7 +101,9 @@ class Rounds(Process):
         stream = word(lifelong(people, _DRUGS), people.tally.rounds_given)
         for slot in people.batch[: people.tally.batch]:
             luck, killed = word(stream, people.names[slot]), 0
-            if is_eligible(people, keys, slot):
+            carries = people.dormant[slot] > 0 or people.clear_at[slot] > people.tally.now
+            people.tally.doses_to_carriers += carries
+            if chance(luck, 1) < keys.radical_cure_success and is_eligible(people, keys, slot):
                 for each in range(people.dormant[slot]):
                     killed += chance(luck, 2 + each) < keys.p_rad
             kill_hypnozoites(people, slot, killed)

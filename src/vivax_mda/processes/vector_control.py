@@ -48,6 +48,16 @@ class VectorControl(Process):
         return scenario.burn_in_years * YEAR if start is None else start
 
     @staticmethod
+    def warning(scenario: Any, end_day: float) -> str:
+        if scenario.vector_control and scenario.vector_control_days == 0:
+            return "Vector control lasts 0 days, so it has no effect."
+        late = end_day <= (start := VectorControl.first_act(scenario)) < math.inf
+        return (
+            f"Vector control starts after the verdict (vector_control_start: {start:g}), so it has no effect."
+            * late
+        )
+
+    @staticmethod
     def abundance(scenario: Any, days: Any, so_far: Any) -> Any:
         natural, start = so_far(days), VectorControl.first_act(scenario)
         if start == math.inf:

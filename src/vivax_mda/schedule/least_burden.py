@@ -12,8 +12,10 @@ from vivax_mda.basics.arguments import LEAST_INTERVAL, ROUNDS, STARTS, argument
 from vivax_mda.basics.errors import InputError
 from vivax_mda.basics.quantities import YEAR
 from vivax_mda.calibration.equilibrium import calibrate
+from vivax_mda.calibration.idealised import idealised
 from vivax_mda.model import clock
 from vivax_mda.model.abundance import Floats
+from vivax_mda.model.calibrated import Calibration
 from vivax_mda.model.scenario import Scenario, unseen_by_deterministic_model
 from vivax_mda.schedule.deterministic import DeterministicRun
 
@@ -51,9 +53,8 @@ class Optimum:
 class Burden:
     """Z per person as a function of the intervals, with the burn-in computed once."""
 
-    def __init__(self, scenario: Scenario, latest_x0: float) -> None:
-        self.scenario = scenario
-        self.peak_day = calibrate(scenario).peak_day
+    def __init__(self, scenario: Scenario, peak_day: float, latest_x0: float) -> None:
+        self.scenario, self.peak_day = scenario, peak_day
         origin = clock.burn_in_end(scenario) + self.peak_day
         self._fine = DeterministicRun(scenario, origin + latest_x0 + scenario.follow_up_days + 1)
         self._fine.advance(origin)
@@ -70,7 +71,8 @@ class Burden:
 def burden(scenario: Scenario, intervals: Sequence[float]) -> float:
     """Z: infected people and mosquitoes, integrated over the days from the first round.
 
-    The deterministic model gives everybody both drugs, and no prophylaxis.
+    The deterministic model is the paper's: it gives everybody both drugs, and knows of no
+    prophylaxis, uneven biting or care. It is set to the scenario's prevalence.
     """
     intervals = argument("intervals", intervals, clock.read_days)
     days = clock.days_from_intervals(scenario, calibrate(scenario).peak_day, intervals)
@@ -78,7 +80,7 @@ def burden(scenario: Scenario, intervals: Sequence[float]) -> float:
         clock.check_horizon(days, clock.verdict_day(scenario, days))
     except InputError as error:
         raise error.at("intervals") from None
-    return burden_of_days(scenario, days)
+    return burden_of_days(idealised(scenario, calibrate(scenario)), days)
 
 
 def burden_of_days(scenario: Scenario, round_days: Sequence[float]) -> float:
@@ -96,9 +98,16 @@ def optimise(
     starts = argument("starts", starts, STARTS)
     least_interval = argument("least_interval", least_interval, LEAST_INTERVAL)
     clock.check_room(scenario, rounds, least_interval)
+    return least_burden(scenario, calibrate(scenario), rounds, starts, least_interval)
+
+
+def least_burden(
+    scenario: Scenario, calibration: Calibration, rounds: int, starts: int, least_interval: float
+) -> Optimum:
+    plain = idealised(scenario, calibration)
     if rounds == 0:
-        return Optimum((), (), burden_of_days(scenario, ()), (), 0, ())
-    search = _Search(scenario, rounds, least_interval)
+        return Optimum((), (), burden_of_days(plain, ()), (), 0, ())
+    search = _Search(plain, calibration.peak_day, rounds, least_interval)
     results = sorted(
         (search.refine(point, point, coarse=True) for point in search.spread(starts)),
         key=lambda result: result.burden,
@@ -135,11 +144,13 @@ def _distinct(results: Sequence[StartResult]) -> list[int]:
 
 
 class _Search:
-    def __init__(self, scenario: Scenario, rounds: int, least_interval: float) -> None:
+    def __init__(
+        self, scenario: Scenario, peak_day: float, rounds: int, least_interval: float
+    ) -> None:
         self.rounds, self.least = rounds, least_interval
         self.latest_x0 = clock.latest_first_interval(scenario)
         self.longest_span = clock.longest_span(scenario)
-        self.burden = Burden(scenario, self.latest_x0)
+        self.burden = Burden(scenario, peak_day, self.latest_x0)
         # Where every year is alike, x0 may run past either end of the year and wrap round.
         self.periodic = calibrate(scenario).endemic and clock.lasting_change(scenario) == math.inf
 

@@ -152,11 +152,11 @@ def _with_one_engine(points: list[Point]) -> list[Point]:
 def _idle_keys(points: list[Point]) -> list[str]:
     """Keys that were given and can change nothing."""
     runs = [(p.scenario, latest_end(p.scenario, p.timing)) for p in points if p.scenario]
-    notices = [phrases.idle_vector_control(scenario, end_day) for scenario, end_day in runs]
+    notices = [warning for run in runs for warning in phrases.warnings(*run)]
     timed = any(s.vector_control_start is not None or s.vector_control_days for s, _ in runs)
     if timed and not any(scenario.vector_control for scenario, _ in runs):
         notices.append("vector_control is 0, so its start and its days have no effect.")
-    return [*filter(None, dict.fromkeys(notices))][:3]
+    return [*dict.fromkeys(notices)][:5]
 
 
 def latest_end(scenario: Scenario, timing: Timing) -> int:

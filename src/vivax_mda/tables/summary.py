@@ -41,6 +41,7 @@ def single_values(job: TableJob, point: PointTasks | str) -> Values:
         "population": scenario.humans,
         "equilibrium_m0": calibration.m0,
         "equilibrium_prevalence": calibration.prevalence,
+        "equilibrium_incidence": calibration.incidence,
         "peak_day": calibration.peak_day,
         "end_day": end_day,
         "burden": archive.get(first.file, first.name(task.key))["burden"],
@@ -50,7 +51,7 @@ def single_values(job: TableJob, point: PointTasks | str) -> Values:
         "round_day": days,
         "interval": np.diff([origin, *days]),
     }
-    notes = phrases.run_notes(scenario, days, end_day, calibration.endemic, values["faded_out"])
+    notes = phrases.run_notes(scenario, days, end_day, calibration, values["faded_out"])
     if task.schedule.search:
         search = results[task.schedule.search]
         values["starts_at_best"] = search["starts_at_best"]

@@ -38,12 +38,13 @@ def _of_outputs() -> Iterator[tuple[str, Variable]]:
             ),
             (output.curve_variable, " since day 0" * counted, ("day",)),
         ]:
-            if name and output.kind == "chance":
-                yield from _with_interval(
-                    name, f"probability of {output.meaning}{when}", dims
-                ).items()
+            meaning = (
+                f"{'probability of' if output.kind == 'chance' else what} {output.meaning}{when}"
+            )
+            if name and (output.kind == "chance" or output.paired):
+                yield from _with_interval(name, meaning, dims).items()
             elif name:
-                yield name, Variable(f"{what} {output.meaning}{when}", dims=dims)
+                yield name, Variable(meaning, dims=dims)
 
 
 COUNTS = ("eliminated", "replicates")
@@ -58,6 +59,7 @@ _ALL = {
     "population": Variable("people"),
     "equilibrium_m0": Variable("mosquitoes per person on day 0"),
     "equilibrium_prevalence": Variable("yearly mean prevalence before the campaign"),
+    "equilibrium_incidence": Variable("reported cases per 1000 people a year before the campaign"),
     "peak_day": Variable("day of the year on which equilibrium prevalence peaks", "d"),
     "end_day": Variable("day of the verdict", "d"),
     "burden": Variable("Z by the deterministic model, in which everybody gets both drugs", "d"),
@@ -87,7 +89,7 @@ VARIABLES = {name: _ALL[name] for name in _FIRST.split()} | _ALL
 
 def axis_units(name: str) -> str:
     key = (KEYS | declared(Options)).get(name)
-    read = key.read if key and isinstance(key.read, Number) else Number(0, 1)
+    read = (key and key.number) or Number(0, 1)
     if read.kind == "rate":
         return "d-1" if read.rate_days == 1 else "0.001 common_year-1"
     in_days = read.kind == "days" or name == "day" or name.endswith("_days")

@@ -9,7 +9,7 @@ from vivax_mda.compute.confidence import interval_names
 from vivax_mda.model.scenario import KEYS
 from vivax_mda.wording.phrases import counted, percent
 
-SHARES = {name for name, key in KEYS.items() if getattr(key.read, "kind", "") == "share"}
+SHARES = {name for name, key in KEYS.items() if key.number and key.number.kind == "share"}
 _NAMES = {"humans": "people", "p_blood": "p_blood", "p_rad": "p_rad"}
 _SPEAK_FOR_THEMSELVES = ("site", "timing")
 

@@ -1,11 +1,11 @@
 """Words for results, shared by the tables, the report and the command line."""
 
-import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from vivax_mda.basics.quantities import YEAR
 from vivax_mda.compute.confidence import interval_names
+from vivax_mda.model.calibrated import Calibration
 from vivax_mda.model.clock import (
     burn_in_end,
     describe_day,
@@ -14,7 +14,7 @@ from vivax_mda.model.clock import (
     nearest_day,
 )
 from vivax_mda.model.scenario import Scenario, unseen_by_deterministic_model
-from vivax_mda.processes.vector_control import VectorControl
+from vivax_mda.processes import PROCESSES
 
 NOTABLE_FADING = 0.05  # of runs
 MOST_FADING = 0.5  # past this, the runs that are left do not stand for the place
@@ -88,34 +88,42 @@ def search_notes(scenario: Scenario, first_interval: float) -> list[str]:
     return [unseen] * bool(keys) + [DELAYED] * (at_limit and scenario.vector_control > 0)
 
 
-def idle_vector_control(scenario: Scenario, end_day: float) -> str:
-    if scenario.vector_control and scenario.vector_control_days == 0:
-        return "Vector control lasts 0 days, so it has no effect."
-    if end_day <= (start := VectorControl.first_act(scenario)) < math.inf:
-        return f"Vector control starts on day {start:g}, after the verdict, so it has no effect."
-    return ""
+def warnings(scenario: Scenario, end_day: float) -> list[str]:
+    return [*filter(None, (process.warning(scenario, end_day) for process in PROCESSES))]
 
 
-def faded_out(share: float) -> str:
+def faded_out(scenario: Scenario, share: float) -> str:
+    remedy = (
+        ", and say nothing of a place that has malaria today: set burn_in_years: 0 to start now"
+    )
     return (
         f"In {share:.0%} of runs, infection had died out by chance before the campaign. They count "
-        "as eliminated, and say nothing of a place that has malaria today: set burn_in_years: 0 "
-        "to start from today."
+        f"as eliminated{remedy if scenario.burn_in_years else ', but not towards a target'}."
     )
 
 
+def place_notes(calibration: Calibration) -> list[str]:
+    return [*filter(None, [NOT_ENDEMIC * (not calibration.endemic), calibration.note])]
+
+
 def run_notes(
-    scenario: Scenario, round_days: Sequence[float], end_day: int, endemic: bool, faded: float
+    scenario: Scenario,
+    round_days: Sequence[float],
+    end_day: int,
+    calibration: Calibration,
+    faded: float,
 ) -> list[str]:
     """`faded` is the share of runs that had no infection left when the campaign began."""
-    notes, burn_in = [] if endemic else [NOT_ENDEMIC], burn_in_end(scenario)
-    if scenario.importation:
+    notes, burn_in = place_notes(calibration), burn_in_end(scenario)
+    if calibration.importation:
         notes.append(IMPORTATION)
-    if endemic and faded >= NOTABLE_FADING:
-        notes.append(faded_out(faded))
+    if calibration.endemic and faded >= NOTABLE_FADING:
+        notes.append(faded_out(scenario, faded))
     if (first := min([lasting_change(scenario), *round_days])) < burn_in:
-        notes.append(f"Day {first:g} falls in the burn-in, which ends on day {burn_in}.")
-    return [*filter(None, [*notes, idle_vector_control(scenario, end_day)])]
+        notes.append(
+            f"Day {first:g} falls in the burn-in, {counted(burn_in - first, 'day')} before its end."
+        )
+    return notes + warnings(scenario, end_day)
 
 
 def gain(value: float, lower: float, upper: float) -> str:

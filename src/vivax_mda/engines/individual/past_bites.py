@@ -9,11 +9,10 @@ from vivax_mda.compute.hashing import chance, exponential, purpose, word
 from vivax_mda.compute.jit import kernel
 from vivax_mda.engines.individual.stepping import count_liver_stage
 from vivax_mda.model.abundance import Floats
-from vivax_mda.model.start import Start
-from vivax_mda.model.within_host import bite_at, memory_days
+from vivax_mda.model.scenario import Rates
+from vivax_mda.model.within_host import bite_at, remains
 from vivax_mda.processes.base.people import People, add_hypnozoites, clear_blood_at, lifelong
-from vivax_mda.processes.biting import bitten
-from vivax_mda.processes.importation import anybody
+from vivax_mda.processes.biting import pick
 
 _STREAM = purpose("past_bites")
 _FINE = 2.0**24  # waits are whole numbers, so they are drawn in these units
@@ -30,10 +29,15 @@ class PastBites(NamedTuple):
     hypnozoites: float  # expected in all
 
 
-def past_bites(start: Start, humans: int) -> PastBites:
-    rates, ages = start.rates, np.arange(memory_days(start.rates)) + 0.5
-    bite, local = bite_at(rates, ages), start.past_local_force(-ages)
-    force = local + rates.importation
+def settling_days(rates: Rates, force: Floats) -> int:
+    """How far back all but 0.3% of today's parasites come from, given the force by its age."""
+    left = np.cumsum(force * remains(rates, bite_at(rates, np.arange(len(force)) + 0.5)))
+    return max(int(np.searchsorted(left, 0.997 * left[-1])), 100)
+
+
+def past_bites(rates: Rates, humans: int, local: Floats, imported: Floats) -> PastBites:
+    """The forces are by their age in days."""
+    bite, force = bite_at(rates, np.arange(len(local)) + 0.5), local + imported
     surviving = np.maximum(bite.dormant + bite.relapsing, 1e-300)
     batch = np.maximum(rates.per_bite * surviving, 1e-300)
     leaving_any = bite.primary + (1 - bite.primary) * batch / (1 + batch)
@@ -57,10 +61,8 @@ def populate(people: People, keys: Any, past: PastBites) -> None:
             age += 1
         bites += 1
         luck = word(stream, bites)
-        if chance(luck, 1) < past.local[age]:
-            slot = bitten(people, keys, chance(luck, 0))
-        else:
-            slot = anybody(people, keys, chance(luck, 0))
+        shares = keys.bites_before if chance(luck, 1) < past.local[age] else keys.people_before
+        slot = pick(people, keys, shares, chance(luck, 0))
         primary = chance(luck, 2) < past.primary[age]
         fill_waits(waits, 0, word(luck, 3), _FINE)
         survivors = int(waits[0] / _FINE * past.batch_scale[age]) + (not primary)

@@ -14,20 +14,36 @@ from vivax_mda.processes.base.process import Run
 FULLEST = 0.6  # of a hash table
 MOSQUITOES = ("susceptible_mosquitoes", "exposed_mosquitoes", "infectious_mosquitoes")
 _COUNTERS = (
-    *("slots", "hypnozoites", "starting", "batch", "ghosts"),  # in use
-    *("origin", "now", "rounds_given", "clear_since", "blood_stage", "liver_stage"),
+    *("slots", "hypnozoites", "starting", "waiting", "batch", "ghosts"),  # in use
+    *(
+        "origin",
+        "now",
+        "rounds_given",
+        "clear_since",
+        "blood_stage",
+        "liver_stage",
+        "infected_exposure",
+    ),
     *MOSQUITOES,
     *(name for process in PROCESSES for name in process.counters),
+)
+_SETTINGS = (
+    "local_force",
+    "imported_force",
+    "bites_due",
+    *(name for process in PROCESSES for name in process.settings),
 )
 TALLY = np.dtype(
     [
         ("seed", "uint64"),
-        *((name, "float64") for name in ("local_force", "imported_force", "bites_due")),
+        *((name, "float64") for name in _SETTINGS),
         *((name, "int64") for name in _COUNTERS),
     ]
 )
 _FIELDS = (field for process in PROCESSES for field in process.person.items())
-_PERSON = np.dtype([("ghosts", "int32"), ("keep_until", "int32"), *_FIELDS], align=True)
+_PERSON = np.dtype(
+    [("exposure", "int32"), ("ghosts", "int32"), ("keep_until", "int32"), *_FIELDS], align=True
+)
 _WORK = np.dtype(
     [
         ("means", "float32", WIDTH),
@@ -38,17 +54,23 @@ _WORK = np.dtype(
 )
 
 
-def keys_record(run: Run) -> Any:
+def keys_record(run: Run, remembered_days: float = 0) -> Any:
     """The scenario's numbers and the processes' constants, as the hooks read them."""
     round_steps = np.full(limits.ROUNDS + 1, -1)
     round_steps[: len(run.rounds)] = [FIRST_STEP + round(day / run.step) for day, _ in run.rounds]
-    values: dict[str, Any] = {"step": run.step, "remembered_steps": 0, "round_steps": round_steps}
+    values: dict[str, Any] = {
+        "step": run.step,
+        "remembered_steps": round(remembered_days / run.step),
+        "rounds": len(run.rounds),
+        "round_steps": round_steps,
+    }
     for name, field in type(run.scenario).model_fields.items():
         if field.annotation in (int, float):
             values[name] = field.annotation(getattr(run.scenario, name))
     for process in PROCESSES:
         values |= process.constants(run)
-    layout = [(name, np.result_type(value), np.shape(value)) for name, value in values.items()]
+    arrays = {name: np.asarray(value) for name, value in values.items()}
+    layout = [(name, array.dtype, array.shape) for name, array in arrays.items()]
     return np.array([tuple(values.values())], np.dtype(layout, align=True))[0]
 
 
@@ -66,6 +88,7 @@ def nobody(tally: Any, clearing: Any, humans: int, carriers: float, hypnozoites:
         clearing=clearing,
         hypnozoites=np.empty(int(1.3 * hypnozoites) + 8192, np.uint32),
         starting=np.empty(int(tally["bites_due"] + hypnozoites / 16) + 1024, np.uint32),
+        waiting=np.empty(slots, np.uint32),
         batch=np.empty(slots + 1, np.uint32),
         work=np.zeros(1, _WORK)[0],
     )
@@ -98,3 +121,5 @@ def _move(old: People, new: People, kept: Any, humans: int) -> None:
         new.state[moved] = old.state[slot]
     for place in range(old.tally.hypnozoites):
         new.hypnozoites[place] = old.batch[old.hypnozoites[place]]
+    for place in range(old.tally.waiting):
+        new.waiting[place] = old.batch[old.waiting[place]]

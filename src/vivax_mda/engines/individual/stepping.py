@@ -20,21 +20,36 @@ from vivax_mda.engines.mosquito_step import Mosquitoes, exit_chances, stepped
 from vivax_mda.model.scenario import Rates
 from vivax_mda.model.transitions import local_force
 from vivax_mda.processes import PROCESSES
-from vivax_mda.processes.base.people import FIRST_STEP, People
+from vivax_mda.processes.base.people import AVERAGE, FIRST_STEP, People
 from vivax_mda.processes.base.process import new_draw
+from vivax_mda.processes.mosquitoes import BIRTHS
 
-_BIRTHS, _SUSCEPTIBLE, _EXPOSED, _INFECTIOUS = (new_draw() for _ in range(4))
+_SUSCEPTIBLE, _EXPOSED, _INFECTIOUS = new_draw(), new_draw(), new_draw()
 assert _INFECTIOUS < WIDTH, "the processes declare more draws than a vector holds"
 _CROWD = 1 << 30
-_at_round, _at_dose, _rates, _events, _at_arrivals, _at_new_broods = (
+_at_round, _at_dose, _at_step, _events, _at_arrivals, _at_new_broods, _after_step = (
     in_turn([getattr(process, hook) for process in PROCESSES if hook in vars(process)])
-    for hook in ("at_round", "at_dose", "rates", "events", "at_arrivals", "at_new_broods")
+    for hook in (
+        "at_round",
+        "at_dose",
+        "at_step",
+        "events",
+        "at_arrivals",
+        "at_new_broods",
+        "after_step",
+    )
 )
 
 
 @kernel
 def advance(
-    people: People, keys: Any, rates: Rates, steps: Steps, seeds: NDArray[np.uint32], log: Any
+    people: People,
+    keys: Any,
+    rates: Rates,
+    steps: Steps,
+    forces: NDArray[np.float64],
+    seeds: NDArray[np.uint32],
+    log: Any,
 ) -> bool:
     """Take the rest of the steps. Returns False if it had to stop for more room."""
     tally, first = people.tally, FIRST_STEP + steps.first_step
@@ -42,6 +57,8 @@ def advance(
     for index in range(tally.now - first, len(steps.record_rows)):
         tally.local_force = local_force(rates, tally.infectious_mosquitoes / steps.humans)
         tally.imported_force = rates.importation
+        if len(forces):
+            tally.local_force, tally.imported_force = forces[index, 0], forces[index, 1]
         if not _has_room(people, keys):
             break
         while keys.round_steps[tally.rounds_given] == tally.now:
@@ -50,17 +67,22 @@ def advance(
         infected = parasites + tally.exposed_mosquitoes + tally.infectious_mosquitoes > 0
         if infected:
             tally.clear_since = tally.now + 1
-        if infected or rates.importation > 0:
-            _rates(people, keys)
-            stream = _draw(people, rates, steps, index, stream)
+        if infected or rates.importation > 0 or len(forces):
+            tally.births_per_head = steps.births_per_head[index]
+            tally.arrivals = steps.arrivals[index]
+            _at_step(people, keys)
+            stream = _draw(people, keys, rates, steps, stream)
             _events(people, keys)
             _at_arrivals(people, keys)
             _at_new_broods(people, keys)
             tally.starting = 0
         tally.now += 1
-        tally.blood_stage -= people.clearing[np.uint64(tally.now - tally.origin)]
+        tally.blood_stage -= people.clearing[np.uint64(tally.now - tally.origin), 0]
+        tally.infected_exposure -= people.clearing[np.uint64(tally.now - tally.origin), 1]
+        _after_step(people, keys)
         if steps.record_rows[index] >= 0:
-            count_liver_stage(people)
+            if not len(forces) or index == len(forces) - 1:  # those record every step
+                count_liver_stage(people)
             log[steps.record_rows[index]] = tally
     for part, lanes in enumerate(stream):
         store(seeds, part * WIDTH, lanes)
@@ -95,17 +117,17 @@ def _give_round(people: People, keys: Any) -> None:
 
 
 @inline
-def _draw(people: People, rates: Rates, steps: Steps, index: int, stream: Any) -> Any:
+def _draw(people: People, keys: Any, rates: Rates, steps: Steps, stream: Any) -> Any:
     """Step the mosquitoes and draw the processes' counts, each in a lane of the same vectors."""
     tally, means = people.tally, load(people.work.means, 0)
     now = Mosquitoes(
         tally.susceptible_mosquitoes, tally.exposed_mosquitoes, tally.infectious_mosquitoes
     )
-    dying, biting, maturing = exit_chances(rates, steps, tally.blood_stage / steps.humans)
-    births = (now[0] + now[1] + now[2]) * steps.births_per_head[index] + steps.arrivals[index]
+    infectious = tally.infected_exposure / AVERAGE if keys.uneven else tally.blood_stage
+    dying, biting, maturing = exit_chances(rates, steps, infectious / steps.humans)
     # A Poisson count is the number who leave a vast crowd.
     sizes = like(load(people.work.drawn, 0), _CROWD)
-    first = with_lane(means, _BIRTHS, births) * (1 / _CROWD)
+    first = means * (1 / _CROWD)
     for place, size in enumerate(now):
         sizes = with_lane(sizes, _SUSCEPTIBLE + place, size)
         first = with_lane(first, _SUSCEPTIBLE + place, dying)
@@ -114,7 +136,7 @@ def _draw(people: People, rates: Rates, steps: Steps, index: int, stream: Any) -
     store(people.work.drawn, 0, counts)
     dead = Mosquitoes(lane(counts, _SUSCEPTIBLE), lane(counts, _EXPOSED), lane(counts, _INFECTIOUS))
     after = stepped(
-        now, lane(counts, _BIRTHS), dead, lane(moves, _SUSCEPTIBLE), lane(moves, _EXPOSED)
+        now, lane(counts, BIRTHS), dead, lane(moves, _SUSCEPTIBLE), lane(moves, _EXPOSED)
     )
     tally.susceptible_mosquitoes, tally.exposed_mosquitoes, tally.infectious_mosquitoes = after
     return stream

@@ -42,7 +42,7 @@ class MeanField(Engine):
     lanes = LANES
 
     def __init__(
-        self, scenario: Scenario, start: Start, seed: int, replicates: range, days: Ints
+        self, scenario: Scenario, start: Start, seed: int, replicates: range, days: Ints, *_: float
     ) -> None:
         super().__init__(scenario, start, seed, replicates, days)
         self.history = copied(self.start.history)
@@ -72,7 +72,7 @@ class MeanField(Engine):
         self._counts[0] = self.counts()
 
     @staticmethod
-    def block_size(scenario: Scenario, start: Start) -> int:
+    def block_size(campaign: Campaign, start: Start) -> int:
         return 2048
 
     def counts(self) -> NDArray[np.int32]:

@@ -22,6 +22,7 @@ from vivax_mda.compute.inlining import inline
 Slots = NDArray[np.uint32]
 FIRST_STEP = 1 << 28  # the step at which day 0 begins, so that a time of 0 is long ago
 RELAPSE = np.uint32(1 << 31)  # marks a starting brood that is not a primary infection
+AVERAGE = 1 << 12  # a person's exposure, which is kept as a whole number
 AT_ONCE = 256  # random numbers
 _SPREAD = np.uint64(0x9E3779B1)
 
@@ -31,10 +32,11 @@ class People(NamedTuple):
     names: NDArray[np.uint32]  # for each slot, 1 + the number of its person; 0 if free
     dormant: NDArray[np.int32]  # for each slot, its hypnozoites
     clear_at: NDArray[np.int32]  # for each slot, the first step that starts with no brood
-    state: Any  # for each slot, a record of `ghosts`, `keep_until` and the processes' fields
-    clearing: NDArray[np.int32]  # for each step from `tally.origin`, the people it finds cleared
-    hypnozoites: Slots  # the tally says how much of this array, and of the next two, is in use
+    state: Any  # for each slot, a record of `exposure`, `ghosts`, `keep_until`, and more
+    clearing: Any  # for each step from `tally.origin`: the people cleared, and their exposure
+    hypnozoites: Slots  # the tally says how much of this array, and of the next three, is in use
     starting: Slots  # the step's new broods; read them with `host_of`
+    waiting: Slots  # those with something due
     batch: Slots  # the people whom a hook is to act on
     work: Any  # a record of the step's Poisson `means`, those `drawn`, and scratch space
 
@@ -73,6 +75,14 @@ def slot_of(people: People, person: int, humans: int) -> Any:
 def keep_until(people: People, slot: Any, step: int) -> None:
     """Somebody with no parasites is forgotten, unless a process still needs their state."""
     people.state[slot].keep_until = max(people.state[slot].keep_until, step + 1)
+
+
+@inline
+def book(people: People, slot: Any, step: int) -> None:
+    """Put somebody who is not there yet on the waiting list, until about this step."""
+    people.waiting[np.uint64(people.tally.waiting)] = slot
+    people.tally.waiting += 1
+    keep_until(people, slot, step + 1)
 
 
 @inline
@@ -116,9 +126,16 @@ def infect(people: People, keys: Any, slot: Any, stream: Any, index: int) -> Non
 def count_new_end(people: People, keys: Any, slot: Any, before: int, after: int) -> None:
     """Keep the counts in step with somebody's `clear_at`, which has changed."""
     now, origin, last = people.tally.now, people.tally.origin, len(people.clearing) - 1
-    people.clearing[np.uint64(min(max(before, now) - origin, last))] -= 1
-    people.clearing[np.uint64(min(after - origin, last))] += 1
-    people.tally.blood_stage += int64(after > now) - int64(before > now)
+    old, new = np.uint64(min(max(before, now) - origin, last)), np.uint64(min(after - origin, last))
+    change = int64(after > now) - int64(before > now)
+    people.clearing[old, 0] -= 1
+    people.clearing[new, 0] += 1
+    people.tally.blood_stage += change
+    if keys.uneven:
+        exposure = people.state[slot].exposure
+        people.clearing[old, 1] -= exposure
+        people.clearing[new, 1] += exposure
+        people.tally.infected_exposure += change * exposure
 
 
 @inline

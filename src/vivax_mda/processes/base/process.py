@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from itertools import count
 from typing import Any, ClassVar, NamedTuple
 
-from vivax_mda.basics.settings import Settings
+from vivax_mda.basics.settings import Acts, Settings
 from vivax_mda.processes.base.outputs import Outcome, Output
 from vivax_mda.processes.base.people import People
 
@@ -31,9 +31,35 @@ class Process:
     Keys: ClassVar[type[Settings]]
     person: ClassVar[Mapping[str, str]] = {}  # NumPy types of each person's state, at first 0
     counters: ClassVar[tuple[str, ...]] = ()  # whole numbers in `people.tally`, at first 0
+    settings: ClassVar[tuple[str, ...]] = ()  # real numbers there
     outputs: ClassVar[tuple[Output, ...]] = ()
     topic: ClassVar[str] = ""
     assumption: ClassVar[str] = ""  # for the report: a Jinja template of the keys' values
+
+    @staticmethod
+    def conflicts(scenario: Any) -> list[str]:
+        """Faults that lie between keys."""
+        return []
+
+    @staticmethod
+    def warning(scenario: Any, end_day: float) -> str:
+        """A sentence, if its keys are unlikely to do what was meant."""
+        return ""
+
+    @staticmethod
+    def brings_forward(scenario: Any) -> dict[str, Acts]:
+        """Keys of other processes that it makes matter earlier than they declare."""
+        return {}
+
+    @staticmethod
+    def leaves_closure(scenario: Any) -> bool:
+        """Whether it changes the course of bites, so that calibration must simulate that."""
+        return False
+
+    @staticmethod
+    def remembered_days(scenario: Any) -> float:
+        """How long after their last brood people are needed at a round."""
+        return 0
 
     @staticmethod
     def idle_keys(scenario: Any) -> tuple[str, ...]:
@@ -63,15 +89,15 @@ class Process:
 
     @staticmethod
     def at_round(people: People, keys: Any) -> None:
-        """Narrow `people.batch`, at first everybody with a state, to those who get the dose."""
+        """Narrow `people.batch` from all who lately carried parasites to those who get a dose."""
 
     @staticmethod
     def at_dose(people: People, keys: Any) -> None:
         """Act on the people in `people.batch`."""
 
     @staticmethod
-    def rates(people: People, keys: Any) -> None:
-        """Set the step's `people.work.means`."""
+    def at_step(people: People, keys: Any) -> None:
+        """Set the step's `people.work.means`, and whatever else holds for the step."""
 
     @staticmethod
     def events(people: People, keys: Any) -> None:
@@ -84,3 +110,7 @@ class Process:
     @staticmethod
     def at_new_broods(people: People, keys: Any) -> None:
         """Respond to the broods in `people.starting`, which have taken hold."""
+
+    @staticmethod
+    def after_step(people: People, keys: Any) -> None:
+        """Attend to `people.waiting`. The clock has moved on."""

@@ -1,0 +1,46 @@
+"""The response of a whole population, whose people are bitten unevenly."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from vivax_mda.calibration.response import Response
+from vivax_mda.model.abundance import Floats
+from vivax_mda.model.scenario import Scenario
+from vivax_mda.processes.biting import strata
+
+_NODES_PER_E_FOLD = 6
+
+
+class Population:
+    """Forces are *felt* ones: the steady force that the linear response so far amounts to."""
+
+    def __init__(self, scenario: Scenario, response: Response) -> None:
+        self.response, self._reported = response, scenario.reporting_rate
+        sizes, self._exposures = strata(scenario.humans, scenario.biting_variance)
+        self._shares = sizes / sizes.sum()
+
+    def prevalence(self, local: Floats, imported: float) -> Floats:
+        return self._mean(self.response.prevalence, self._shares, local, imported)
+
+    def infectiousness(self, local: Floats, imported: float) -> Floats:
+        """The share of mosquitoes' bites that fall on people with a brood."""
+        return self._mean(self.response.prevalence, self._shares * self._exposures, local, imported)
+
+    def case_rate(self, local: Floats, imported: float) -> Floats:
+        """Reported cases per person and day."""
+        return self._reported * self._mean(self.response.case_rate, self._shares, local, imported)
+
+    def _mean(
+        self, curve: Callable[[Floats], Floats], weights: Floats, local: Floats, imported: float
+    ) -> Floats:
+        """Summed over the strata at a few levels, between which it is nearly proportional."""
+        total = np.maximum(local + imported, 1e-300)
+        logs = np.log(total)
+        low, high = logs.min(), logs.max()
+        nodes = np.linspace(low, high, min(1 + int(_NODES_PER_E_FOLD * (high - low) + 0.99), 48))
+        levels = np.exp(nodes)
+        means = (
+            curve(np.maximum(levels - imported, 0)[:, None] * self._exposures + imported) @ weights
+        )
+        return total * np.interp(logs, nodes, means / levels)

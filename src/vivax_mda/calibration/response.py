@@ -1,0 +1,145 @@
+"""How people respond to a force of infection.
+
+Under a weak force the response is linear, so one bite's course gives it for any level, season
+and trend. Saturation is then a correction, measured under steady forces. Where treatment ties a
+person's broods together, both come from the engine's own people; elsewhere the closure is exact.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from vivax_mda.basics import limits
+from vivax_mda.basics.quantities import YEAR
+from vivax_mda.engines.individual.hosts import Hosts
+from vivax_mda.model.abundance import Floats
+from vivax_mda.model.scenario import Scenario, hosts_only, leaves_closure, rates_of
+from vivax_mda.model.within_host import bite_at, integrands, memory_days
+
+# Near the threshold an error in a bite's course adds up over generations, so it must be 0.1%.
+_COHORTS, _BITES_IN_COHORT = 64, 25_000
+# Steady forces, as the mean broods that they would give untreated people; and bites to spend.
+_STEADY = (
+    (0.5, 300_000),
+    (1.3, 150_000),
+    (3, 60_000),
+    (8, 60_000),
+    (25, 80_000),
+    (100, 80_000),
+    (500, 80_000),
+)
+_STEADY_YEARS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    step: float
+    blood_stage: Floats  # the chance in each step after a lone bite
+    cases: Floats  # treated, per day
+    broods: Floats  # log(1 + u), where u is the linear response to a steady force
+    corrections: Floats  # at those: the logs of prevalence / (1 - exp(-u)), and of cases / linear
+
+    @property
+    def ages(self) -> Floats:
+        return (np.arange(len(self.blood_stage)) + 0.5) * self.step
+
+    @property
+    def blood_stage_days(self) -> float:
+        return float(self.blood_stage.sum() * self.step)
+
+    @property
+    def cases_per_bite(self) -> float:
+        return float(self.cases.sum() * self.step)
+
+    def prevalence(self, force: Floats) -> Floats:
+        """Of people who are all under a steady force."""
+        u = force * self.blood_stage_days
+        correction = np.interp(np.log1p(u), self.broods, self.corrections[0])
+        return np.minimum(-np.expm1(-u) * np.exp(correction), 1)
+
+    def case_rate(self, force: Floats) -> Floats:
+        """Treated cases per person and day. They rise no further past the strongest force."""
+        force = np.minimum(force, math.expm1(self.broods[-1]) / self.blood_stage_days)
+        correction = np.interp(
+            np.log1p(force * self.blood_stage_days), self.broods, self.corrections[1]
+        )
+        return force * self.cases_per_bite * np.exp(correction)
+
+
+def response_of(scenario: Scenario, effort: float = 1) -> Response:
+    """Less `effort` is for draws, whose errors are independent and small beside their spread."""
+    return _response(hosts_only(scenario), effort if leaves_closure(scenario) else 1)
+
+
+@lru_cache(1024)
+def _response(scenario: Scenario, effort: float) -> Response:
+    rates = rates_of(scenario)
+    if not leaves_closure(scenario):
+        step = 0.25 / math.ceil(10 * max(rates.recovery, rates.activation * rates.per_bite))
+        ages = np.arange(step / 2, memory_days(rates), step)
+        blood_stage = integrands(rates, bite_at(rates, ages)).u
+        return Response(step, blood_stage, 0 * blood_stage, np.array([0.0, 50.0]), np.zeros((2, 2)))
+    from scipy.interpolate import PchipInterpolator  # slow to import
+
+    step, blood_stage, cases = _lone_bites(scenario, effort)
+    broods_per_bite = 1 + rates.per_bite * rates.activation / (
+        rates.activation + rates.hypnozoite_death
+    )
+    steady = [
+        _steady(scenario, broods * rates.recovery / broods_per_bite, bites * effort)
+        for broods, bites in _STEADY
+    ]
+    force, prevalence, case_rate = np.array(steady).T
+    u = force * blood_stage.sum() * step
+    ratios = [prevalence / -np.expm1(-u), case_rate / (force * max(cases.sum() * step, 1e-300))]
+    measured = np.pad(np.log(np.maximum(ratios, 1e-6)), [(0, 0), (1, 0)])
+    broods = np.log1p(u[-1]) * np.linspace(0, 1, 200) ** 2
+    return Response(
+        step,
+        blood_stage,
+        cases,
+        broods,
+        PchipInterpolator(np.log1p([0, *u]), measured, axis=1)(broods),
+    )
+
+
+def _lone_bites(scenario: Scenario, effort: float) -> tuple[float, Floats, Floats]:
+    """Cohorts bitten in one step, among so many people that nobody is bitten twice."""
+    crowd, rates = scenario.model_copy(update={"humans": limits.HUMANS}), rates_of(scenario)
+    days = math.ceil(0.6 * memory_days(rates) + scenario.treatment_delay_days)
+    count = max(round(_COHORTS * effort), 1)
+    courses: list[Any] = []
+    batches = []
+    for number in range(count):
+        hosts = Hosts(crowd, 0, days, number)
+        forces = np.zeros(days * hosts.per_day)
+        forces[0] = _BITES_IN_COHORT * _COHORTS * effort / count / crowd.humans * hosts.per_day
+        log = hosts.run(crowd, forces)
+        bites = log["local_bites"][1]
+        courses.append(
+            np.array([log["blood_stage"][1:], np.diff(log["cases"]) * hosts.per_day]) / bites
+        )
+        batches.append(log["hypnozoites"][1] / bites)
+    course = np.mean(courses, axis=0)
+    if count > 4 and rates.per_bite:  # regress out the luck of the batches, whose mean is known
+        half_step = bite_at(rates, 0.5 / hosts.per_day).dormant
+        luck = np.array(batches) - np.mean(batches)
+        slope = np.tensordot(luck, courses, 1) / (luck @ luck)
+        course -= slope * (np.mean(batches) - rates.per_bite * half_step)
+    return 1 / hosts.per_day, *np.maximum(course, 0)
+
+
+def _steady(scenario: Scenario, force: float, bites: float) -> tuple[float, float, float]:
+    """The force that was in fact met, and the prevalence and cases per day that it gave."""
+    days = _STEADY_YEARS * YEAR
+    humans = min(max(round(bites / (force * days)), limits.FEWEST_HUMANS), 200_000)
+    scenario = scenario.model_copy(update={"humans": humans})
+    hosts = Hosts(scenario, force, days, round(1e9 * force))
+    log = hosts.run(scenario, np.full(days * hosts.per_day, force))
+    met, cases = (
+        (log[name][-1] - log[name][0]) / (humans * days) for name in ("local_bites", "cases")
+    )
+    return met, log["blood_stage"].mean() / humans, cases

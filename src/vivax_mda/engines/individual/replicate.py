@@ -1,0 +1,45 @@
+"""One replicate of the individual engine, from its past bites onward."""
+
+from typing import Any, Self
+
+import numpy as np
+
+from vivax_mda.compute.arrays import copied
+from vivax_mda.engines.engine import Steps
+from vivax_mda.engines.individual.past_bites import PastBites, populate
+from vivax_mda.engines.individual.state import TALLY, nobody, with_room
+from vivax_mda.engines.individual.stepping import advance
+from vivax_mda.model.abundance import Floats
+from vivax_mda.model.scenario import Rates
+from vivax_mda.processes.base.people import FIRST_STEP, People
+
+SEED_WORDS = 66  # two for the hashes, and four vectors for the steps' draws
+FROM_MOSQUITOES = np.zeros((0, 2))
+
+
+class Replicate:
+    def __init__(self, people: People, stream: Any) -> None:
+        self.people, self._stream = people, stream
+
+    @classmethod
+    def bitten(
+        cls, words: Any, keys: Any, past: PastBites, first_step: int, last_step: int
+    ) -> Self:
+        """People as the past has left them at the first step, with no mosquitoes."""
+        tally = np.zeros(1, TALLY)[0]
+        tally["seed"] = int(words[0]) << 32 | int(words[1])
+        tally["origin"] = tally["now"] = FIRST_STEP + first_step
+        clearing = np.zeros((last_step - first_step + 2, 2), np.int64)
+        people = nobody(tally, clearing, keys["humans"], past.expected[-1], past.hypnozoites)
+        populate(people, keys, past)
+        return cls(people, words[2:].copy())
+
+    def copy(self) -> Self:
+        return type(self)(copied(self.people), self._stream.copy())
+
+    def run(
+        self, keys: Any, rates: Rates, steps: Steps, log: Any, forces: Floats = FROM_MOSQUITOES
+    ) -> None:
+        """`forces` may prescribe the local and the imported force of infection in each step."""
+        while not advance(self.people, keys, rates, steps, forces, self._stream, log):
+            self.people = with_room(self.people, keys)
