@@ -6,6 +6,7 @@ solved for the data, the mosquitoes then give a new shape, and so on until both 
 
 import math
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ import numpy as np
 from vivax_mda.basics.errors import InputError, UnreachableError
 from vivax_mda.basics.quantities import YEAR
 from vivax_mda.calibration.orbit import MosquitoYear, peak_day
-from vivax_mda.calibration.population import Population
+from vivax_mda.calibration.population import CASES, INFECTIOUSNESS, PREVALENCE, Population
 from vivax_mda.calibration.response import Response
 from vivax_mda.calibration.trend import m0_that_carries_on
 from vivax_mda.model.abundance import Floats
@@ -23,7 +24,9 @@ from vivax_mda.model.start import Start, growth_since, seeded_start
 from vivax_mda.model.transitions import local_force
 
 _FAINTEST, _STRONGEST = math.log(1e-16), math.log(1.0)  # log of infectious bites a person a day
+_LEVELS = np.linspace(_STRONGEST - 10, _STRONGEST, 41).tolist()
 _MOST_PASSES = 2000
+_EXPECTED = "expected what the model can reach here:"
 _FELL_TOO_FAST = "Cases cannot fall as fast as the trend says, even with no mosquitoes, so m0 is 0."
 
 
@@ -51,6 +54,15 @@ class FieldOrbit:
     def _take_shape(self, shape: Floats) -> None:
         self.shape, spectrum = shape, np.fft.rfft(shape)
         self._felt = [np.maximum(np.fft.irfft(spectrum * each), 0) for each in self._filters]
+        self._season, self._factors = spectrum[1] / len(shape), dict[int, Floats]()
+
+    def factor(self, outcome: int) -> Floats:
+        """For the season, at the level of the last pass."""
+        if outcome not in self._factors:
+            local, imported = (force * self._filters[0][0].real for force in self.forces(self.level))
+            angles = 2 * np.pi / YEAR * self.year.days
+            self._factors[outcome] = self.people.seasonal(outcome, local, imported, self._season, angles)
+        return self._factors[outcome]
 
     def forces(self, level: float) -> tuple[float, float]:
         """The local and the imported force, as yearly means."""
@@ -66,16 +78,16 @@ class FieldOrbit:
         return local * self._felt[course], imported * self._filters[course][0].real
 
     def prevalence(self, level: float) -> float:
-        return float(self.people.prevalence(*self.felt(level)).mean())
+        return float((self.people.prevalence(*self.felt(level)) * self.factor(PREVALENCE)).mean())
 
     def incidence(self, level: float) -> float:
-        return 1000 * YEAR * float(self.people.case_rate(*self.felt(level, 1)).mean())
+        return 1000 * YEAR * float((self.people.case_rate(*self.felt(level, 1)) * self.factor(CASES)).mean())
 
     def settle(self, find_level: Callable[[], float]) -> float:
         """Returns the m0 that gives that force today."""
         for _ in range(_MOST_PASSES):
             self.level = find_level()
-            infectiousness = self.people.infectiousness(*self.felt(self.level))
+            infectiousness = self.people.infectiousness(*self.felt(self.level)) * self.factor(INFECTIOUSNESS)
             self.infected, self.infectious = self.year.infected_by(infectiousness, self.growth)
             force, previous = local_force(self.year.rates, self.infectious), self.shape
             self._take_shape(force / force.mean())
@@ -93,15 +105,9 @@ def field_start(scenario: Scenario, response: Response) -> Start:
     local, imported = orbit.forces(orbit.level)
     rates, force = orbit.year.rates._replace(importation=imported), local * orbit.shape
     if scenario.trend:
-        m0 = m0_that_carries_on(
-            scenario,
-            orbit.year,
-            orbit.people,
-            force,
-            imported,
-            (orbit.infected[0], orbit.infectious[0]),
-            m0,
-        )
+        infectiousness = orbit.factor(INFECTIOUSNESS)
+        mosquitoes_now = orbit.infected[0], orbit.infectious[0]
+        m0 = m0_that_carries_on(scenario, orbit.year, orbit.people, (force, imported), infectiousness, mosquitoes_now, m0)
     given = scenario.prevalence and scenario.prevalence / scenario.survey_sensitivity
     calibration = Calibration(
         m0=m0,
@@ -125,53 +131,50 @@ def _settle_on_data(orbit: FieldOrbit) -> float:
     if scenario.prevalence is None:
         name, scale = ("cases", scenario.humans / 1000) if scenario.cases else ("incidence", 1.0)
         measure = orbit.incidence
-    target, seasonal = getattr(scenario, name), False
+    target, reached = getattr(scenario, name), True
 
     def find_level() -> float:
-        level = _root(
-            lambda level: math.log(max(scale * measure(level), 1e-300) / target), orbit.level
-        )
-        if level in (_FAINTEST, _STRONGEST) and seasonal:
-            least, most = (scale * measure(each) for each in (_FAINTEST, _STRONGEST))
-            why = ", the lower end coming from importation alone" * bool(scenario.importation)
-            raise UnreachableError(
-                f"{name}: got {target:g}, expected what the model can reach here: "
-                f"{least * bool(why):.4g} to {most:.4g}{why}"
-            )
+        nonlocal reached
+        level, reached = _root(lambda each: math.log(max(scale * measure(each), 1e-300) / target), orbit.level)
         return level
 
-    orbit.settle(find_level)  # what can be reached depends on the seasons, which are not yet known
-    seasonal = True
-    return orbit.settle(find_level)
+    m0 = orbit.settle(find_level)  # first, since what can be reached depends on the seasons
+    if not reached:
+        why = ", the lower end coming from importation alone" * bool(scenario.importation)
+        least, most = scale * measure(_FAINTEST) * bool(why), scale * max(map(measure, _LEVELS))
+        raise UnreachableError(f"{name}: got {target:g}, {_EXPECTED} {least:.4g} to {most:.4g}{why}")
+    return m0
 
 
 def _settle_on_m0(orbit: FieldOrbit, m0: float) -> bool:
     """False if nothing is endemic."""
-    level = _root(lambda level: math.log(max(orbit.settle(lambda: level), 1e-300) / m0), -9.0)
-    orbit.settle(lambda: level)
-    if level == _STRONGEST or (level == _FAINTEST and orbit.scenario.imported_share):
-        least, most = (orbit.settle(lambda each=each: each) for each in (_FAINTEST, _STRONGEST))  # type: ignore[misc]
-        raise UnreachableError(
-            f"m0: got {m0:g}, expected what the model can reach here: {least:.4g} to {most:.4g}"
-        )
-    return level > _FAINTEST or orbit.year.rates.importation > 0
+
+    def needed(level: float) -> float:
+        return orbit.settle(lambda: level)
+
+    level, reached = _root(lambda each: math.log(max(needed(each), 1e-300) / m0), orbit.level)
+    if not reached and (level > _FAINTEST or orbit.scenario.imported_share):
+        raise UnreachableError(f"m0: got {m0:g}, {_EXPECTED} {needed(_FAINTEST):.4g} to {needed(_STRONGEST):.4g}")
+    needed(level)
+    return reached or orbit.year.rates.importation > 0
 
 
-def _root(excess: Callable[[float], float], guess: float) -> float:
-    """Where a rising function of the level is 0, or else the end of the range that is nearest."""
+def _root(excess: Callable[[float], float], guess: float) -> tuple[float, bool]:
+    """The lowest level at which a function rises through 0; or else the nearest, and False."""
     from scipy.optimize import brentq  # slow to import, and a dry run never needs it
 
-    near, value = guess, excess(guess)
-    stride = -1.5 * value
-    while abs(value) > 1e-7:
+    excess = cache(excess)
+    near, stride = guess, -1.5 * excess(guess)
+    while abs(excess(near)) > 1e-7:
         far = min(max(near + stride, _FAINTEST), _STRONGEST)
-        if far == near:
-            break
-        beyond = excess(far)
-        if beyond * value < 0:
-            known = {near: value, far: beyond}
-            return brentq(
-                lambda level, known=known: known.get(level) or excess(level), near, far, xtol=1e-6
-            )
-        near, value, stride = far, beyond, 3 * stride
-    return near
+        if far == _STRONGEST and excess(far) < 0:
+            # Where nearly everybody is under prophylaxis, prevalence falls again.
+            near, far = _FAINTEST, max(_LEVELS, key=excess)
+            if excess(far) < 0:
+                return far, False
+        if excess(near) * excess(far) <= 0:
+            return brentq(excess, near, far, xtol=1e-6), True
+        if _FAINTEST in (near, far) and excess(far) > 0:
+            return _FAINTEST, False
+        near, stride = far, 3 * stride
+    return near, True

@@ -1,12 +1,13 @@
 """How people respond to a force of infection.
 
 Under a weak force the response is linear, so one bite's course gives it for any level, season
-and trend. Saturation is then a correction, measured under steady forces. Where treatment ties a
-person's broods together, both come from the engine's own people; elsewhere the closure is exact.
+and trend. Saturation is then a correction, measured under steady forces and under a marked
+season. Where treatment ties a person's broods together, all this comes from the engine's own
+people; elsewhere the closure is exact.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
@@ -31,7 +32,8 @@ _STEADY = (
     (100, 80_000),
     (500, 80_000),
 )
-_STEADY_YEARS = 8
+_YEARS, _UNSETTLED_YEARS = 9, 2
+_SEASON = 2.5  # the marked season's force follows exp(_SEASON cos ωt)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +43,9 @@ class Response:
     cases: Floats  # treated, per day
     broods: Floats  # log(1 + u), where u is the linear response to a steady force
     corrections: Floats  # at those: the logs of prevalence / (1 - exp(-u)), and of cases / linear
+    # At those, for both: what a season adds, as multiples of its strength squared, and of its
+    # strength times the cosine and the sine of the time since its peak.
+    seasonal: Floats
 
     @property
     def ages(self) -> Floats:
@@ -81,29 +86,44 @@ def _response(scenario: Scenario, effort: float) -> Response:
         step = 0.25 / math.ceil(10 * max(rates.recovery, rates.activation * rates.per_bite))
         ages = np.arange(step / 2, memory_days(rates), step)
         blood_stage = integrands(rates, bite_at(rates, ages)).u
-        return Response(step, blood_stage, 0 * blood_stage, np.array([0.0, 50.0]), np.zeros((2, 2)))
+        return Response(step, blood_stage, 0 * blood_stage, np.array([0.0, 50.0]), np.zeros((2, 2)), np.zeros((2, 3, 2)))
     from scipy.interpolate import PchipInterpolator  # slow to import
 
     step, blood_stage, cases = _lone_bites(scenario, effort)
     broods_per_bite = 1 + rates.per_bite * rates.activation / (
         rates.activation + rates.hypnozoite_death
     )
-    steady = [
-        _steady(scenario, broods * rates.recovery / broods_per_bite, bites * effort)
-        for broods, bites in _STEADY
-    ]
-    force, prevalence, case_rate = np.array(steady).T
+    nodes = [(broods * rates.recovery / broods_per_bite, bites * effort) for broods, bites in _STEADY]
+    force, prevalence, case_rate = np.array([_yearly(scenario, *node, 0).mean(axis=1) for node in nodes]).T
     u = force * blood_stage.sum() * step
     ratios = [prevalence / -np.expm1(-u), case_rate / (force * max(cases.sum() * step, 1e-300))]
-    measured = np.pad(np.log(np.maximum(ratios, 1e-6)), [(0, 0), (1, 0)])
     broods = np.log1p(u[-1]) * np.linspace(0, 1, 200) ** 2
-    return Response(
-        step,
-        blood_stage,
-        cases,
-        broods,
-        PchipInterpolator(np.log1p([0, *u]), measured, axis=1)(broods),
-    )
+
+    def smooth(measured: Floats) -> Floats:
+        from_none = np.insert(measured, 0, 0, axis=-1)
+        return PchipInterpolator(np.log1p([0, *u[: measured.shape[-1]]]), from_none, axis=-1)(
+            np.minimum(broods, np.log1p(u[measured.shape[-1] - 1]))
+        )
+
+    steady = Response(step, blood_stage, cases, broods, smooth(np.log(np.maximum(ratios, 1e-6))), np.zeros(0))
+    seasonal = [_seasonal(steady, _yearly(scenario, *node, _SEASON)) for node in nodes[:-1]]
+    return replace(steady, seasonal=smooth(np.moveaxis(seasonal, 0, -1)))
+
+
+def _seasonal(steady: Response, measured: Floats) -> list[Floats]:
+    """Regress what a marked season gave on what steady forces predict for it."""
+    force, *outcomes = measured
+    angles = 2 * np.pi * (np.arange(len(force)) + 0.5) / len(force)
+    strength = np.cos(angles) @ force / force.sum()
+    terms = np.column_stack([np.full_like(angles, strength**2), strength * np.cos(angles), strength * np.sin(angles)])
+    added = []
+    for course, curve, outcome in zip((steady.blood_stage, steady.cases), (steady.prevalence, steady.case_rate), outcomes, strict=True):
+        folded = np.bincount(np.arange(len(course)) % len(force), course, len(force)) / max(course.sum(), 1e-300)
+        felt = np.fft.irfft(np.fft.rfft(force) * np.fft.rfft(folded), len(force))
+        predicted = np.maximum(curve(np.maximum(felt, 0)), 1e-300)
+        weights = np.sqrt(predicted)  # so that the yearly mean comes out right
+        added.append(np.linalg.lstsq(terms * weights[:, None], (outcome - predicted) / weights)[0])
+    return added
 
 
 def _lone_bites(scenario: Scenario, effort: float) -> tuple[float, Floats, Floats]:
@@ -129,17 +149,19 @@ def _lone_bites(scenario: Scenario, effort: float) -> tuple[float, Floats, Float
         luck = np.array(batches) - np.mean(batches)
         slope = np.tensordot(luck, courses, 1) / (luck @ luck)
         course -= slope * (np.mean(batches) - rates.per_bite * half_step)
-    return 1 / hosts.per_day, *np.maximum(course, 0)
+    blood_stage, cases = np.maximum(course, 0)
+    return 1 / hosts.per_day, blood_stage, cases
 
 
-def _steady(scenario: Scenario, force: float, bites: float) -> tuple[float, float, float]:
-    """The force that was in fact met, and the prevalence and cases per day that it gave."""
-    days = _STEADY_YEARS * YEAR
+def _yearly(scenario: Scenario, force: float, bites: float, season: float) -> Floats:
+    """The force that was in fact met, prevalence, and cases per day, through a mean year."""
+    days = _YEARS * YEAR
     humans = min(max(round(bites / (force * days)), limits.FEWEST_HUMANS), 200_000)
     scenario = scenario.model_copy(update={"humans": humans})
     hosts = Hosts(scenario, force, days, round(1e9 * force))
-    log = hosts.run(scenario, np.full(days * hosts.per_day, force))
-    met, cases = (
-        (log[name][-1] - log[name][0]) / (humans * days) for name in ("local_bites", "cases")
-    )
-    return met, log["blood_stage"].mean() / humans, cases
+    steps = YEAR * hosts.per_day
+    shape = np.exp(season * np.cos(2 * np.pi * (np.arange(steps) + 0.5) / steps))
+    log = hosts.run(scenario, np.tile(force * shape / shape.mean(), _YEARS))
+    bites_met, cases = (np.diff(log[name]) * hosts.per_day for name in ("local_bites", "cases"))
+    years = np.reshape([bites_met, log["blood_stage"][1:], cases], (3, _YEARS, steps)) / humans
+    return years[:, _UNSETTLED_YEARS * bool(season) :].mean(axis=1)

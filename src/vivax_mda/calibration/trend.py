@@ -19,19 +19,20 @@ def m0_that_carries_on(
     scenario: Scenario,
     year: MosquitoYear,
     people: Population,
-    local: Floats,
-    imported: float,
+    today: tuple[Floats, float],
+    seasonal: Floats,
     mosquitoes: tuple[float, float],
     guess: float,
 ) -> float:
-    """The coming year is to differ from the last by the trend: in cases, or with no care in prevalence.
+    """The coming year is to differ from the last by the trend, in cases or else in prevalence.
 
-    `local` is today's force through the year, and `mosquitoes` are the shares that are infected
-    and infectious. The answer is 0 if that is too much.
+    `today` has the local force through the year and the imported one, `seasonal` the factor on
+    infectiousness, and `mosquitoes` the shares that are infected and infectious. The answer is 0
+    if even that is too much.
     """
     from scipy.optimize import brentq  # slow to import, and a dry run never needs it
 
-    response = people.response
+    response, (local, imported) = people.response, today
     blood_stage = _daily(response.blood_stage, response.step)
     counted = _daily(response.cases, response.step) if response.cases.any() else blood_stage
     measure = (
@@ -55,7 +56,7 @@ def m0_that_carries_on(
     def excess(m0: float) -> float:
         _project(
             year.rates,
-            m0 * year.abundance,
+            m0 * year.abundance * seasonal,
             m0 * mosquitoes[0],
             m0 * mosquitoes[1],
             from_past,

@@ -18,12 +18,13 @@ from vivax_mda.model.transitions import steps_per_day
 from vivax_mda.model.within_host import Integrals, memory_days
 
 SEEDED_SHARE = 0.05  # of mosquitoes, where there is no endemic equilibrium
-TREND_YEARS = 5  # before which the force was steady
+# The force was steady before so many years, or before it was so many times today's.
+TREND_YEARS, MOST_IN_THE_PAST = 5, 100
 
 
 def growth_since(growth: float, days: Any) -> Any:
     """The force on days before day 0, relative to today's."""
-    return np.exp(growth * np.maximum(days, -TREND_YEARS * YEAR))
+    return np.minimum(np.exp(growth * np.maximum(days, -TREND_YEARS * YEAR)), MOST_IN_THE_PAST)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +41,7 @@ class Start:
     @cached_property
     def yearly_force(self) -> Floats:
         """Local and imported, in the middle of each day of the year."""
-        return sum(self.past_forces(np.arange(YEAR) + 0.5))
+        return np.add(*self.past_forces(np.arange(YEAR) + 0.5))
 
     def past_forces(self, days: Any) -> Any:
         """The local and the imported force. From day 0 they are today's."""

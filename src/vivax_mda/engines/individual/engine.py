@@ -15,7 +15,8 @@ from vivax_mda.engines.individual.state import MOSQUITOES, TALLY, keys_record
 from vivax_mda.model import abundance
 from vivax_mda.model.campaign import Campaign, campaign_of
 from vivax_mda.model.scenario import Scenario, leaves_closure
-from vivax_mda.model.start import Start
+from vivax_mda.model.start import Start, growth_since
+from vivax_mda.basics.quantities import YEAR
 from vivax_mda.model.within_host import memory_days, parasites_per_person
 from vivax_mda.processes import PROCESSES
 from vivax_mda.processes.base.people import FIRST_STEP
@@ -29,7 +30,8 @@ _INFECTION = ("blood_stage", "liver_stage", *MOSQUITOES[1:])
 
 
 def _parasites(scenario: Scenario, start: Start) -> float:
-    return scenario.humans * parasites_per_person(start.rates, start.yearly_force.max())
+    force = start.yearly_force.max() * max(growth_since(start.growth, -YEAR), 1)
+    return scenario.humans * parasites_per_person(start.rates, force)
 
 
 def _past(start: Start, days_before: int) -> tuple[Any, Any]:
@@ -102,7 +104,7 @@ class Individuals(Engine):
             campaign.remembered_days if campaign.first_act < campaign.remembered_days else 0
         )
         settling = (
-            settling_days(start.rates, sum(_past(start, 0))) if leaves_closure(scenario) else 0
+            settling_days(start.rates, np.add(*_past(start, 0))) if leaves_closure(scenario) else 0
         )
         return max(math.ceil(remembered), settling) if start.calibration.endemic else 0
 
@@ -136,7 +138,7 @@ class Individuals(Engine):
             (replicate if last else replicate.copy()).run(keys, self.start.rates, steps, own)
         series = {name: log[name].T for name in TALLY.names or ()}
         series |= {name: series[name] - series[name][0] for name in _SINCE_DAY_0}
-        series["infected_mosquitoes"] = sum(series[name] for name in MOSQUITOES[1:])
+        series["infected_mosquitoes"] = np.add(*(series[name] for name in MOSQUITOES[1:]))
         remains = sum(series[name][-1] for name in ANY_INFECTION) > 0
         clear_since = np.maximum(series["clear_since"][-1] - FIRST_STEP, 0) / self.steps_per_day
         return Finished(series, np.where(remains, np.nan, clear_since), {})
