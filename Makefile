@@ -7,7 +7,7 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 .PHONY: paper setup test lint benchmark benchmark-scale docs lock
 
 paper: setup
-	$(BIN)/snakemake --cores $(CORES) --quiet rules
+	$(BIN)/vivax-mda run --paper --cores $(CORES)
 
 setup: .venv/ready
 
@@ -25,6 +25,7 @@ lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint
 

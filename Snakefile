@@ -1,4 +1,4 @@
-# calibrate -> optimise -> shard -> aggregate -> draw -> write_report
+# fit -> calibrate -> optimise -> shard -> aggregate -> draw -> write_report
 #
 # The study is the config: a file given with --configfile, or what a parent workflow passes to
 # this module. With neither, it is config/paper.yaml. The package plans which jobs there are, and
@@ -28,13 +28,13 @@ rule all:
 
 rule tables:
     input:
-        STUDY.plan.targets("calibrate", "optimise", "shard", "aggregate"),
+        STUDY.plan.targets("fit", "calibrate", "optimise", "shard", "aggregate"),
 
 
 rule figures:
     input:
         STUDY.plan.targets(
-            "calibrate", "optimise", "shard", "aggregate", "draw", "layout"
+            "fit", "calibrate", "optimise", "shard", "aggregate", "draw", "layout"
         ),
 
 

@@ -1,27 +1,35 @@
 # Check this study with `vivax-mda check study.yaml`; run it with `vivax-mda run study.yaml`.
 name: my-districts  # results go to results/my-districts/
-sites: sites.csv  # a row for each site: its name, people, prevalence, and any scenario key
+start_date: 2027-01-01  # when the options begin; they are judged six years later
+sites: sites.csv  # invented: put your own here, with a row for each site, or each site and year
 seed: 1
-replicates: 1000  # gives each probability to within about 3 points
+replicates: 1024  # runs of each option at each site, spread over the draws
+# draws: 128  # values tried for the uncertain keys; more make their influence clearer
 
-scenario:  # what all sites share; a cell in the table wins, and the rest is the paper's
-  # The paper lets mosquito numbers drift at random, and that drift alone ends transmission
-  # in some runs. Regulated mosquitoes return to their seasonal course, so a plan does not
-  # count on that luck.
-  mosquitoes: regulated
-  # Until you set these, everybody takes both drugs in every round, which is optimistic.
-  # The first two need the individual engine, which takes minutes instead of seconds.
-  # coverage: 85%
+scenario:  # what all sites share; a cell in the table wins
+  # Uneven biting, routine care, imperfect drugs and partial reach, each with a range.
+  # Replace any that you know better, with a number or a range:
+  preset: field
+  # care_seeking: 60% to 80%  # of illnesses are treated
+  # reporting_rate: 90%  # of those are reported
+  # coverage: 85%  # of people are reached in a round
   # radical_cure_ineligible: 5%  # G6PD deficiency, pregnancy, infancy
-  # importation: 1  # infections per 1000 people a year
+  # importation: 0.01  # infections per 1000 people a year
   # monthly_abundance: [2, 2, 3, 5, 8, 10, 10, 9, 7, 5, 3, 2]  # mosquitoes, January first
 
 experiments:
   campaign:
-    target: 80%  # find the fewest rounds that make elimination this likely
-    timing: optimal  # least burden; or `elimination`, or `every 30 days`
-    # A course of primaquine lasts up to two weeks. Without this limit the optimiser may
-    # put two rounds a day apart.
-    least_interval: 14 days
-    vary:
-      rounds: [0, 1, 2, 3, 4, 5, 6]
+    goal: no_local_infection  # for three years, as WHO asks; or `elimination`, of every parasite
+    target: 80%  # the probability that you want
+    timing: every 30 days from February  # or a list of dates or months, or `optimal`
+    least_interval: 14 days  # for `optimal`: a course of primaquine lasts up to two weeks
+    options:
+      current care:
+      better care:
+        new_care_seeking: 85%
+        new_routine_radical_cure: 75%
+      MDA:
+        rounds: 3
+      MDA with nets:
+        rounds: 3
+        vector_control: 40% to 70%  # the lasting cut in mosquitoes

@@ -6,6 +6,7 @@ AGGREGATE = STUDY.jobs("aggregate")
 rule aggregate:
     """Merge an experiment's shards into its table."""
     input:
+        fits=AGGREGATE.inputs_in("work/fit"),
         calibrations=AGGREGATE.inputs_in("work/calibrate"),
         round_days=AGGREGATE.inputs_in("work/optimise"),
         shards=AGGREGATE.inputs_in("work/shard"),

@@ -16,6 +16,8 @@ SEED = Number(0, limits.SEED, "whole")
 DAYS = Number(1, limits.DAYS, "whole")
 THREADS = Number(1, 4096, "whole")
 ENGINE = Choice(("mean_field", "individual"))
+GOALS = {"elimination": "eliminated", "no_local_infection": "no_local_infection"}  # their outputs
+GOAL = Choice(tuple(GOALS))
 
 
 def argument(name: str, value: object, read: Callable[[Any], Any]) -> Any:

@@ -4,14 +4,20 @@ import ast
 import hashlib
 import json
 from collections.abc import Iterator
+from datetime import date
 from functools import cache
 from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1]
 
 
+def plain(value: object) -> object:
+    """What JSON holds of a dataclass or a date."""
+    return str(value) if isinstance(value, date) else vars(value)
+
+
 def digest(*values: object) -> str:
-    text = json.dumps(values, sort_keys=True, default=vars)
+    text = json.dumps(values, sort_keys=True, default=plain)
     return hashlib.sha256(text.encode()).hexdigest()[:20]
 
 

@@ -11,6 +11,7 @@ from vivax_mda.model.scenario import Scenario, is_papers_place, transmission_onl
 from vivax_mda.model.start import Start, seeded_start
 from vivax_mda.model.transitions import local_force
 
+DRAW_EFFORT = 1 / 12  # of the usual simulation of hosts
 _FAINTEST, _STRONGEST = math.log(1e-12), math.log(1e7)  # log of local u
 
 

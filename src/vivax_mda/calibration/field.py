@@ -59,9 +59,13 @@ class FieldOrbit:
     def factor(self, outcome: int) -> Floats:
         """For the season, at the level of the last pass."""
         if outcome not in self._factors:
-            local, imported = (force * self._filters[0][0].real for force in self.forces(self.level))
+            local, imported = (
+                force * self._filters[0][0].real for force in self.forces(self.level)
+            )
             angles = 2 * np.pi / YEAR * self.year.days
-            self._factors[outcome] = self.people.seasonal(outcome, local, imported, self._season, angles)
+            self._factors[outcome] = self.people.seasonal(
+                outcome, local, imported, self._season, angles
+            )
         return self._factors[outcome]
 
     def forces(self, level: float) -> tuple[float, float]:
@@ -81,13 +85,19 @@ class FieldOrbit:
         return float((self.people.prevalence(*self.felt(level)) * self.factor(PREVALENCE)).mean())
 
     def incidence(self, level: float) -> float:
-        return 1000 * YEAR * float((self.people.case_rate(*self.felt(level, 1)) * self.factor(CASES)).mean())
+        return (
+            1000
+            * YEAR
+            * float((self.people.case_rate(*self.felt(level, 1)) * self.factor(CASES)).mean())
+        )
 
     def settle(self, find_level: Callable[[], float]) -> float:
         """Returns the m0 that gives that force today."""
         for _ in range(_MOST_PASSES):
             self.level = find_level()
-            infectiousness = self.people.infectiousness(*self.felt(self.level)) * self.factor(INFECTIOUSNESS)
+            infectiousness = self.people.infectiousness(*self.felt(self.level)) * self.factor(
+                INFECTIOUSNESS
+            )
             self.infected, self.infectious = self.year.infected_by(infectiousness, self.growth)
             force, previous = local_force(self.year.rates, self.infectious), self.shape
             self._take_shape(force / force.mean())
@@ -107,7 +117,15 @@ def field_start(scenario: Scenario, response: Response) -> Start:
     if scenario.trend:
         infectiousness = orbit.factor(INFECTIOUSNESS)
         mosquitoes_now = orbit.infected[0], orbit.infectious[0]
-        m0 = m0_that_carries_on(scenario, orbit.year, orbit.people, (force, imported), infectiousness, mosquitoes_now, m0)
+        m0 = m0_that_carries_on(
+            scenario,
+            orbit.year,
+            orbit.people,
+            (force, imported),
+            infectiousness,
+            mosquitoes_now,
+            m0,
+        )
     given = scenario.prevalence and scenario.prevalence / scenario.survey_sensitivity
     calibration = Calibration(
         m0=m0,
@@ -135,14 +153,18 @@ def _settle_on_data(orbit: FieldOrbit) -> float:
 
     def find_level() -> float:
         nonlocal reached
-        level, reached = _root(lambda each: math.log(max(scale * measure(each), 1e-300) / target), orbit.level)
+        level, reached = _root(
+            lambda each: math.log(max(scale * measure(each), 1e-300) / target), orbit.level
+        )
         return level
 
     m0 = orbit.settle(find_level)  # first, since what can be reached depends on the seasons
     if not reached:
         why = ", the lower end coming from importation alone" * bool(scenario.importation)
         least, most = scale * measure(_FAINTEST) * bool(why), scale * max(map(measure, _LEVELS))
-        raise UnreachableError(f"{name}: got {target:g}, {_EXPECTED} {least:.4g} to {most:.4g}{why}")
+        raise UnreachableError(
+            f"{name}: got {target:g}, {_EXPECTED} {least:.4g} to {most:.4g}{why}"
+        )
     return m0
 
 
@@ -154,7 +176,9 @@ def _settle_on_m0(orbit: FieldOrbit, m0: float) -> bool:
 
     level, reached = _root(lambda each: math.log(max(needed(each), 1e-300) / m0), orbit.level)
     if not reached and (level > _FAINTEST or orbit.scenario.imported_share):
-        raise UnreachableError(f"m0: got {m0:g}, {_EXPECTED} {needed(_FAINTEST):.4g} to {needed(_STRONGEST):.4g}")
+        raise UnreachableError(
+            f"m0: got {m0:g}, {_EXPECTED} {needed(_FAINTEST):.4g} to {needed(_STRONGEST):.4g}"
+        )
     needed(level)
     return reached or orbit.year.rates.importation > 0
 

@@ -32,20 +32,29 @@ class Population:
         """Reported cases per person and day."""
         return self._reported * self._mean(self.response.case_rate, self._shares, local, imported)
 
-    def seasonal(self, outcome: int, local: float, imported: float, season: complex, angles: Floats) -> Floats:
+    def seasonal(
+        self, outcome: int, local: float, imported: float, season: complex, angles: Floats
+    ) -> Floats:
         """The factor by which a season alters an outcome through the year.
 
         The forces are yearly means, and `season` is the local one's first Fourier coefficient.
         """
         response, forces = self.response, local * self._exposures + imported
         curve = response.case_rate if outcome == CASES else response.prevalence
-        weights = self._shares * curve(forces) * (self._exposures if outcome == INFECTIOUSNESS else 1)
+        weights = (
+            self._shares * curve(forces) * (self._exposures if outcome == INFECTIOUSNESS else 1)
+        )
         if not weights.any():
             return np.ones_like(angles)
-        strength, broods = abs(season) * (1 - imported / forces), np.log1p(forces * response.blood_stage_days)
+        strength, broods = (
+            abs(season) * (1 - imported / forces),
+            np.log1p(forces * response.blood_stage_days),
+        )
         mean, cosine, sine = (
             np.average(np.interp(broods, response.broods, added) * strength**power, weights=weights)
-            for added, power in zip(response.seasonal[int(outcome == CASES)], (2, 1, 1), strict=True)
+            for added, power in zip(
+                response.seasonal[int(outcome == CASES)], (2, 1, 1), strict=True
+            )
         )
         since_peak = angles + np.angle(season)
         return np.maximum(1 + mean + cosine * np.cos(since_peak) + sine * np.sin(since_peak), 0.1)

@@ -86,15 +86,26 @@ def _response(scenario: Scenario, effort: float) -> Response:
         step = 0.25 / math.ceil(10 * max(rates.recovery, rates.activation * rates.per_bite))
         ages = np.arange(step / 2, memory_days(rates), step)
         blood_stage = integrands(rates, bite_at(rates, ages)).u
-        return Response(step, blood_stage, 0 * blood_stage, np.array([0.0, 50.0]), np.zeros((2, 2)), np.zeros((2, 3, 2)))
+        return Response(
+            step,
+            blood_stage,
+            0 * blood_stage,
+            np.array([0.0, 50.0]),
+            np.zeros((2, 2)),
+            np.zeros((2, 3, 2)),
+        )
     from scipy.interpolate import PchipInterpolator  # slow to import
 
     step, blood_stage, cases = _lone_bites(scenario, effort)
     broods_per_bite = 1 + rates.per_bite * rates.activation / (
         rates.activation + rates.hypnozoite_death
     )
-    nodes = [(broods * rates.recovery / broods_per_bite, bites * effort) for broods, bites in _STEADY]
-    force, prevalence, case_rate = np.array([_yearly(scenario, *node, 0).mean(axis=1) for node in nodes]).T
+    nodes = [
+        (broods * rates.recovery / broods_per_bite, bites * effort) for broods, bites in _STEADY
+    ]
+    force, prevalence, case_rate = np.array(
+        [_yearly(scenario, *node, 0).mean(axis=1) for node in nodes]
+    ).T
     u = force * blood_stage.sum() * step
     ratios = [prevalence / -np.expm1(-u), case_rate / (force * max(cases.sum() * step, 1e-300))]
     broods = np.log1p(u[-1]) * np.linspace(0, 1, 200) ** 2
@@ -105,7 +116,9 @@ def _response(scenario: Scenario, effort: float) -> Response:
             np.minimum(broods, np.log1p(u[measured.shape[-1] - 1]))
         )
 
-    steady = Response(step, blood_stage, cases, broods, smooth(np.log(np.maximum(ratios, 1e-6))), np.zeros(0))
+    steady = Response(
+        step, blood_stage, cases, broods, smooth(np.log(np.maximum(ratios, 1e-6))), np.zeros(0)
+    )
     seasonal = [_seasonal(steady, _yearly(scenario, *node, _SEASON)) for node in nodes[:-1]]
     return replace(steady, seasonal=smooth(np.moveaxis(seasonal, 0, -1)))
 
@@ -115,10 +128,19 @@ def _seasonal(steady: Response, measured: Floats) -> list[Floats]:
     force, *outcomes = measured
     angles = 2 * np.pi * (np.arange(len(force)) + 0.5) / len(force)
     strength = np.cos(angles) @ force / force.sum()
-    terms = np.column_stack([np.full_like(angles, strength**2), strength * np.cos(angles), strength * np.sin(angles)])
+    terms = np.column_stack(
+        [np.full_like(angles, strength**2), strength * np.cos(angles), strength * np.sin(angles)]
+    )
     added = []
-    for course, curve, outcome in zip((steady.blood_stage, steady.cases), (steady.prevalence, steady.case_rate), outcomes, strict=True):
-        folded = np.bincount(np.arange(len(course)) % len(force), course, len(force)) / max(course.sum(), 1e-300)
+    for course, curve, outcome in zip(
+        (steady.blood_stage, steady.cases),
+        (steady.prevalence, steady.case_rate),
+        outcomes,
+        strict=True,
+    ):
+        folded = np.bincount(np.arange(len(course)) % len(force), course, len(force)) / max(
+            course.sum(), 1e-300
+        )
         felt = np.fft.irfft(np.fft.rfft(force) * np.fft.rfft(folded), len(force))
         predicted = np.maximum(curve(np.maximum(felt, 0)), 1e-300)
         weights = np.sqrt(predicted)  # so that the yearly mean comes out right

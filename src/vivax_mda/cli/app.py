@@ -1,5 +1,6 @@
 """The commands and their flags. Each imports its work when called, so that --help is quick."""
 
+import shlex
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -7,6 +8,7 @@ from typing import Annotated
 import typer
 
 from vivax_mda.basics.errors import BAD_INPUT, FAILED, InputError
+from vivax_mda.basics.files import bundled
 from vivax_mda.basics.machine import spare_the_garbage_collector
 from vivax_mda.basics.provenance import VERSION
 
@@ -39,24 +41,39 @@ def _options(
 
 
 @app.command()
-def init(folder: Annotated[Path, typer.Argument(help="Where to write them.")] = Path()) -> None:
-    """Write a study and a sites table to start from. Nothing is overwritten."""
-    from vivax_mda.cli.templates import copy_new
+def init(
+    folder: Annotated[Path, typer.Argument(help="Where to write them.")] = Path(),
+    sites: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Your own table, CSV or xlsx: write the study for it."),
+    ] = None,
+) -> None:
+    """Write a study to start from, with invented sites or for your table. Nothing is overwritten."""
+    from vivax_mda.cli.starter import write_starter
 
-    study, sites = copy_new("config/starter", ["study.yaml", "sites.csv"], folder)
-    print(f"Wrote {study} and {sites}. Put your own districts in the table, then:")
-    print("  vivax-mda check study.yaml\n  vivax-mda run study.yaml")
+    study, *table = write_starter(folder, sites)
+    advice = "Put your own districts in the table" if table else "Check its guesses at your columns"
+    print(f"Wrote {' and '.join(map(str, (study, *table)))}. {advice}, then:")
+    print(
+        *(f"  vivax-mda {command} {shlex.quote(str(study))}" for command in ("check", "run")),
+        sep="\n",
+    )
 
 
 @app.command()
-def check(study: Annotated[Path, typer.Argument(help="The study's YAML file.")]) -> None:
+def check(
+    study: Annotated[Path, typer.Argument(help="The study's YAML file.")],
+    full: Annotated[
+        bool, typer.Option("--full", help="Show every site and message, however many.")
+    ] = False,
+) -> None:
     """Report every problem in a study.
 
     If there is none, show the study as it was understood, its size and its run time.
     """
     from vivax_mda.cli.check import check_study
 
-    check_study(study)
+    check_study(study, full)
 
 
 @app.command(
@@ -82,13 +99,22 @@ def estimate(
     prevalence: Annotated[
         str | None, typer.Option(metavar="SHARE", help="Before MDA, as 30% or 0.3.")
     ] = None,
+    cases: Annotated[
+        str | None, typer.Option(metavar="N", help="Reported in a year, in place of prevalence.")
+    ] = None,
+    preset: Annotated[
+        str | None, typer.Option(metavar="NAME", help="field, for a real place.  [default: paper]")
+    ] = None,
     humans: Annotated[str, typer.Option(metavar="N", help="People.")] = "10,000",
     rounds: Annotated[
         str | None, typer.Option(metavar="N", help="Rounds of MDA.  [default: 4]")
     ] = None,
     coverage: Annotated[
-        str, typer.Option(metavar="SHARE", help="Share treated in each round.")
-    ] = "100%",
+        str | None,
+        typer.Option(
+            metavar="SHARE", help="Reached in each round.  [default: 100%, or the preset's]"
+        ),
+    ] = None,
     mosquitoes: Annotated[
         str, typer.Option(metavar="MODEL", help="regulated, or unregulated as in the paper.")
     ] = "regulated",
@@ -103,6 +129,12 @@ def estimate(
         str, typer.Option(metavar="DAYS", help="Least gap between rounds.")
     ] = "14",
     replicates: Annotated[str, typer.Option(metavar="N", help="Stochastic runs.")] = "1000",
+    draws: Annotated[
+        str | None, typer.Option(metavar="N", help="Draws of any ranges.  [default: 64]")
+    ] = None,
+    goal: Annotated[
+        str, typer.Option(metavar="NAME", help="elimination, or no_local_infection.")
+    ] = "elimination",
     seed: Annotated[str, typer.Option(metavar="N", help="Fixes every random number.")] = "1",
     engine: Annotated[
         str | None,
@@ -112,19 +144,25 @@ def estimate(
     ] = None,
     others: Annotated[
         list[str] | None,
-        typer.Option("--set", metavar="KEY=VALUE", help="Any other scenario key; may be repeated."),
+        typer.Option(
+            "--set",
+            metavar="KEY=VALUE",
+            help="Any other scenario key, with a value or a range; may be repeated.",
+        ),
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")] = False,
 ) -> None:
     """Give one place's schedule and probability of elimination.
 
-    It takes seconds and writes no results. Like `init`, and unlike the paper, it assumes
-    regulated mosquitoes and 14 days between rounds.
+    It takes seconds and writes no results. Unlike the paper, it assumes regulated mosquitoes and
+    14 days between rounds.
     """
     from vivax_mda.cli.estimate import print_estimate
 
     scenario = {
         "prevalence": prevalence,
+        "cases": cases,
+        "preset": preset,
         "humans": humans,
         "coverage": coverage,
         "mosquitoes": mosquitoes,
@@ -135,6 +173,8 @@ def estimate(
         "least_interval": least_interval,
         "replicates": replicates,
         "engine": engine,
+        "draws": draws,
+        "goal": goal,
     }
     print_estimate(scenario, others or [], options, seed, as_json)
 
@@ -144,9 +184,11 @@ def profile(
     folder: Annotated[Path, typer.Argument(help="Where to write it.")] = Path("slurm_profile"),
 ) -> None:
     """Copy the SLURM profile, to set an account and a partition."""
-    from vivax_mda.cli.templates import copy_new
+    from vivax_mda.cli.templates import write_new
 
-    (config,) = copy_new("slurm_profile", ["config.yaml"], folder)
+    (config,) = write_new(
+        {folder / "config.yaml": bundled("slurm_profile/config.yaml").read_text(encoding="utf-8")}
+    )
     print(f"Wrote {config}. Edit it, then give its folder to `vivax-mda run --profile`.")
 
 

@@ -1,142 +1,108 @@
 """`vivax-mda estimate`: one grid point, without the pipeline."""
 
 import json
-import threading
+import math
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from vivax_mda.basics.arguments import SEED, argument
-from vivax_mda.basics.errors import InputError
+from vivax_mda.basics.errors import InputError, unknown_key
 from vivax_mda.basics.provenance import VERSION
 from vivax_mda.basics.quantities import key_spelling
-from vivax_mda.calibration.equilibrium import calibrate, start_of
 from vivax_mda.cli.progress import progress
-from vivax_mda.compute.confidence import interval_names
-from vivax_mda.engines.runner import Runner, available_threads
 from vivax_mda.model import clock
-from vivax_mda.model.campaign import campaign_of
-from vivax_mda.model.scenario import Scenario
-from vivax_mda.processes.base.outputs import Outcome
-from vivax_mda.replicates.estimates import at_verdict
-from vivax_mda.replicates.tally import Tally
-from vivax_mda.schedule.least_burden import optimise
-from vivax_mda.schedule.most_elimination import maximise_elimination
+from vivax_mda.model.scenario import ALTERNATIVES, Scenario, leaves_closure
+from vivax_mda.replicates.one_point import Estimate, estimate
 from vivax_mda.study.definition import Point
 from vivax_mda.study.grid import Grid
 from vivax_mda.study.options import Options
 from vivax_mda.study.values import read_scenario_key
-from vivax_mda.wording import phrases
+from vivax_mda.wording import labels, phrases
 
 
 def print_estimate(
     flags: dict[str, Any], others: list[str], options: dict[str, Any], seed: str, as_json: bool
 ) -> None:
-    point, settings = _point(flags, others, options)
-    result: dict[str, Any] = {"p_elimination": None, "notes": [phrases.NO_MALARIA]}
+    settings, number = (
+        Options(**{k: v for k, v in options.items() if v is not None}),
+        argument("--seed", seed, SEED),
+    )
+    point = _point(flags, others, settings, number)
+    result: dict[str, Any] = {"p_elimination": None, "notes": [point.absence]}
     if point.scenario is not None:
-        result = _estimate(
-            point, point.scenario, settings.replicates, argument("--seed", seed, SEED)
-        )
+        with progress("Replicates") as report:
+            result = _result(point, point.scenario, estimate(point, settings, number, report)) | {
+                "seed": number
+            }
     if as_json:
         print(json.dumps(result | {"version": VERSION}, indent=2))
         return
-    if point.scenario is not None:
-        print("\n".join(_lines(point.scenario, result)))
-    print("\n".join(f"Note: {note}" for note in result["notes"]), end="\n" * bool(result["notes"]))
+    lines = _lines(point.scenario, result, settings.goal) if point.scenario else []
+    print("\n".join([*lines, *(f"Note: {note}" for note in result["notes"])]))
 
 
-def _point(
-    flags: dict[str, Any], others: list[str], options: dict[str, Any]
-) -> tuple[Point, Options]:
-    keys = {name: value for name, value in flags.items() if value is not None}
+def _point(flags: dict[str, Any], others: list[str], settings: Options, seed: int) -> Point:
+    keys = {
+        name: argument(f"--{name}", text, partial(read_scenario_key, name))
+        for name, text in flags.items()
+        if text is not None
+    }
     for other in others:
-        name, equals, value = other.partition("=")
+        written, equals, value = other.partition("=")
         if not equals:
             raise InputError(f"--set: got {other!r}, expected KEY=VALUE")
-        keys[key_spelling(name)] = value
-    if not keys.keys() & {"prevalence", "m0"}:
-        raise InputError("--prevalence: got nothing, expected a share such as 30%")
-    settings = Options(**options)
-    if "prevalence" in keys:
-        keys["prevalence"] = argument(
-            "--prevalence", keys["prevalence"], lambda v: read_scenario_key("prevalence", v)
+        if (name := key_spelling(written)) not in Scenario.model_fields:
+            raise InputError(f"--set {name}: {unknown_key(name, Scenario.model_fields)}")
+        keys[name] = argument(f"--set {name}", value, partial(read_scenario_key, name))
+    targets = keys.keys() & ALTERNATIVES["transmission"]
+    if not targets:
+        raise InputError("--prevalence: got nothing, expected a share such as 30%, or else --cases")
+    if len(targets) > 1:
+        raise InputError(
+            f"got both {' and '.join(sorted(targets))}, expected one, since each sets the other"
         )
     problems: list[str] = []
-    points = Grid("estimate", settings, keys, {}, {}, {}, []).points(problems, [])
+    points = Grid("estimate", settings, keys, seed=seed).points(problems, [])
     if problems:
         raise InputError(*problems)
-    return points[0], settings
+    return points[0]
 
 
-def _schedule(
-    point: Point, scenario: Scenario, replicates: int, seed: int
-) -> tuple[tuple[float, ...], dict[str, Any]]:
-    """The round days, and what the search for them adds to the result."""
-    kind, numbers, least = point.timing.kind, point.timing.numbers, point.least_interval
-    if kind == "days":
-        return numbers, {"notes": []}
-    if kind == "intervals":
-        peak_day = calibrate(scenario).peak_day
-        return clock.days_from_intervals(scenario, peak_day, numbers), {"notes": []}
-    if kind == "optimal":
-        optimum = optimise(scenario, point.rounds, least_interval=least)
-        return optimum.round_days, {"notes": phrases.search_notes(scenario, optimum.intervals[0])}
-    best = maximise_elimination(
-        scenario,
-        point.rounds,
-        replicates=replicates,
-        seed=seed,
-        engine=point.engine,
-        least_interval=least,
-    )
-    gain = (best.gain, *best.gain_interval)
-    result = dict(zip(interval_names("gain"), gain, strict=True))
-    return best.round_days, {**result, "notes": [phrases.gain(*gain)]}
+def _plain(value: Any) -> Any:
+    """JSON has no NaN."""
+    if isinstance(value, dict):
+        return {name: _plain(each) for name, each in value.items() if name}
+    value = np.asarray(value).item()
+    return None if isinstance(value, float) and math.isnan(value) else value
 
 
-def _estimate(point: Point, scenario: Scenario, replicates: int, seed: int) -> dict[str, Any]:
-    tally, lock = Tally(), threading.Lock()
-    with progress("Replicates") as report:
-        start = start_of(scenario)
-        days, result = _schedule(point, scenario, replicates, seed)
-        campaign, calibration = campaign_of(scenario, days), start.calibration
-
-        def keep(_: int, outcome: Outcome) -> None:
-            with lock:
-                tally.add_outcome(outcome, point.engine, scenario.humans, campaign.end_day)
-                report(tally.totals["replicates"], replicates)
-
-        Runner(point.engine, start, seed, threads=available_threads()).run(
-            [campaign], range(replicates), keep
-        )
-    notes, values = result.pop("notes"), at_verdict(tally)
-    result |= {
-        name: np.array(value).item()
-        for name, value in values.items()
-        if "averted" not in name and value == value
-    }
-    notes += phrases.run_notes(scenario, days, campaign.end_day, calibration, values["faded_out"])
-    notes += [phrases.DRIFT] * (scenario.mosquitoes == "unregulated")
-    edges = [clock.burn_in_end(scenario) + calibration.peak_day, *days]
-    return result | {
+def _result(point: Point, scenario: Scenario, found: Estimate) -> dict[str, Any]:
+    calibration, days = found.calibration, found.round_days
+    notes = found.notes + [phrases.DRIFT] * (scenario.mosquitoes == "unregulated")
+    notes += [phrases.IDEALISED] * (not scenario.biting_variance and not leaves_closure(scenario))
+    return _plain(found.values) | {
         "round_days": [clock.nearest_day(day) for day in days],
-        "intervals": [later - earlier for earlier, later in zip(edges, days, strict=False)],
-        "end_day": campaign.end_day,
+        "intervals": np.diff([clock.burn_in_end(scenario) + calibration.peak_day, *days]).tolist(),
+        "end_day": found.end_day,
         "prevalence": calibration.prevalence,
+        "incidence": calibration.incidence,
         "m0": calibration.m0,
         "peak_day": calibration.peak_day,
         "engine": point.engine,
-        "seed": seed,
         "scenario": scenario.model_dump(),
+        "ranges": {name: [bounds.low, bounds.high] for name, bounds in point.ranges.items()},
         "notes": notes,
     }
 
 
-def _lines(scenario: Scenario, result: dict[str, Any]) -> list[str]:
+def _lines(scenario: Scenario, result: dict[str, Any], goal: str) -> list[str]:
+    cases = result["incidence"] * scenario.humans / 1000
     lines = [
         f"{scenario.humans:,} people, prevalence {phrases.percent(result['prevalence'])}, "
-        f"{scenario.mosquitoes} mosquitoes ({result['m0']:.3g} per person)"
+        + f"{phrases.counted(cases, 'reported case')} a year, " * bool(cases)
+        + f"{scenario.mosquitoes} mosquitoes ({result['m0']:.3g} per person)"
     ]
     days = result["round_days"]
     for number, day in enumerate(days):
@@ -146,17 +112,29 @@ def _lines(scenario: Scenario, result: dict[str, Any]) -> list[str]:
         lines.append(
             f"Round {number + 1}: {clock.describe_day(scenario, day)}" + (when and f", {when}")
         )
-    lines.append(
-        f"Probability of elimination by {clock.describe_day(scenario, result['end_day'])}: "
-        f"{phrases.chance(result, 'p_elimination')}"
-    )
-    if scenario.importation:
+    chances = {"p_elimination": f"elimination by {clock.describe_day(scenario, result['end_day'])}"}
+    if phrases.IMPORTATION in result["notes"] or goal != "elimination":
+        chances["p_no_local_infection"] = "no locally acquired infection in the last three years"
+    for name, what in chances.items():
+        lines.append(f"Probability of {what}: {phrases.chance(result, name)}")
+        if result.get(f"{name}_q05") is not None:
+            low, high = (phrases.percent(result[f"{name}_q{level}"]) for level in ("05", "95"))
+            lines.append(
+                f"  With 9 in 10 of the values that the ranges allow, it lies from {low} to {high}."
+            )
+    if result.get("cases_averted_lower") is not None and days:
         lines.append(
-            f"Probability of no locally acquired infection in the last three years: "
-            f"{phrases.chance(result, 'p_no_local_infection')}"
+            f"Reported cases averted: {labels.shown(result, 'cases_averted', 'count', interval=True)}"
         )
+    if shares := {name: share for name, share in result.get("influence", {}).items() if share}:
+        name = max(shares, key=shares.__getitem__)
+        lines.append(f"Measure {name} first: it explains {shares[name]:.0%} of the spread.")
+    over = (
+        f", over {phrases.counted(result['draws'], 'draw')} of the ranges"
+        if "draws" in result
+        else ""
+    )
     return [
         *lines,
-        f"From {phrases.counted(result['replicates'], 'replicate')} "
-        f"of the {result['engine']} engine.",
+        f"From {phrases.counted(result['replicates'], 'replicate')} of the {result['engine']} engine{over}.",
     ]

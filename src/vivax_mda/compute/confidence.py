@@ -1,4 +1,4 @@
-"""95% intervals for shares of replicates."""
+"""95% intervals for means over replicates, which may be clustered in draws."""
 
 import math
 from statistics import NormalDist
@@ -21,9 +21,53 @@ def interval_names(name: str) -> tuple[str, str, str]:
     return name, f"{name}_lower", f"{name}_upper"
 
 
-def named_share(name: str, successes: Any, trials: int) -> dict[str, Any]:
-    values = (successes / trials, *wilson(successes, trials))
-    return dict(zip(interval_names(name), values, strict=True))
+def normal_mean(total: float, squares: int, count: int) -> tuple[float, float]:
+    """The ends of the interval of a mean, from the sum of the values and of their squares."""
+    if count < 2:
+        return math.nan, math.nan
+    variance = max(squares - total * total / count, 0) / (count - 1)
+    reach = _student(count - 1) * math.sqrt(variance / count)
+    return total / count - reach, total / count + reach
+
+
+def _student(freedom: int) -> float:
+    """Student's 97.5% point: exact for 1 and 2, and then by Fisher's series, within 1%."""
+    if freedom <= 2:
+        return (12.706, 4.303)[freedom - 1]
+    first, second = (_Z**3 + _Z) / 4, (5 * _Z**5 + 16 * _Z**3 + 3 * _Z) / 96
+    third = (3 * _Z**7 + 19 * _Z**5 + 17 * _Z**3 - 15 * _Z) / 384
+    return _Z + first / freedom + second / freedom**2 + third / freedom**3
+
+
+def clustered_mean(sums: Any, sizes: Any) -> tuple[Any, Any, Any]:
+    """A mean and its interval, from the sums of clusters. Those lie along the first axis."""
+    clusters, mean = len(sizes), sums.sum(axis=0) / sizes.sum()
+    scatter = ((sums - np.multiply.outer(sizes, mean)) ** 2).sum(axis=0) * clusters / (clusters - 1)
+    reach = _student(clusters - 1) * np.sqrt(scatter) / sizes.sum()
+    return mean, mean - reach, mean + reach
+
+
+def clustered_share(successes: Any, sizes: Any) -> tuple[Any, Any]:
+    """Wilson's interval at the effective number of trials (Korn and Graubard 1998).
+
+    If all trials agree, nothing shows that a cluster is worth more than one of them.
+    """
+    share, _, upper = clustered_mean(successes, sizes)
+    effective = share * (1 - share) * (_Z / np.maximum(upper - share, 1e-12)) ** 2
+    # With few successes or failures, one more cluster that differed would show most of them.
+    rarer = np.minimum(share, 1 - share) * sizes.sum()
+    trials = np.clip(effective, 1, np.minimum(len(sizes) * (1 + rarer / 2), sizes.sum()))
+    trials = np.where(rarer == 0, len(sizes), trials)
+    return wilson(share * trials, trials)
+
+
+def clustered_difference(differences: Any, sizes: Any) -> tuple[float, float, float]:
+    """Of two shares in the same clusters. It is never surer than if no pair had differed."""
+    if len(sizes) < 2:
+        return float(differences.sum() / max(sizes.sum(), 1)), -1.0, 1.0
+    mean, _, upper = clustered_mean(differences, sizes)
+    reach = max(upper - mean, paired_difference(0, 0, int(sizes.sum()))[2])
+    return float(mean), float(max(mean - reach, -1)), float(min(mean + reach, 1))
 
 
 def paired_difference(only_first: int, only_second: int, pairs: int) -> tuple[float, float, float]:

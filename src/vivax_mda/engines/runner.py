@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numba
 import numpy as np
@@ -24,6 +24,7 @@ from vivax_mda.processes.base.process import Run
 
 T = TypeVar("T")
 ENGINES: dict[str, type[Engine]] = {"mean_field": MeanField, "individual": Individuals}
+_PER_DRAW = 1 << 42  # replicate numbers, so that every draw has random numbers of its own
 
 
 def available_threads() -> int:
@@ -31,75 +32,94 @@ def available_threads() -> int:
     return int(numba.config.NUMBA_NUM_THREADS) if chosen else available_cores()
 
 
+class Block(NamedTuple):
+    """Some replicates of campaigns that share a place, or one draw of it."""
+
+    start: Start
+    campaigns: Sequence[Campaign]
+    replicates: range
+    draw: int = 0
+
+
 @dataclass(frozen=True)
 class Runner:
-    """Runs campaigns that share a place."""
-
     engine: str
-    start: Start
     seed: int
     record_every: int | None = None
     threads: int = 1
     averted: bool = False  # whether to run the same replicates with no campaign too
 
-    def run(
-        self, campaigns: Sequence[Campaign], replicates: range, keep: Callable[[int, Outcome], T]
-    ) -> list[list[T]]:
-        """`keep(campaign's index, outcome)` reduces each block's outcome as soon as it is known.
+    def run(self, work: Sequence[Block], keep: Callable[[Block, int, Outcome], T]) -> list[list[T]]:
+        """`keep(block, campaign's index, outcome)` reduces each outcome as soon as it is known.
 
-        Its results come back by campaign, then in the order of the replicates.
+        Its results come back by campaign, then in the order of the work and its replicates.
         """
-        blocks = self._blocks(campaigns[0], replicates)
+        blocks = [
+            part for whole in work for part in self._split(whole, -(-self.threads // len(work)))
+        ]
         if self.threads == 1 or len(blocks) == 1:
-            kept = [self._run_block(campaigns, block, keep) for block in blocks]
+            kept = [self._run_block(block, keep) for block in blocks]
         else:
             with ThreadPoolExecutor(self.threads) as pool:
-                kept = list(pool.map(lambda block: self._run_block(campaigns, block, keep), blocks))
+                kept = list(pool.map(lambda block: self._run_block(block, keep), blocks))
         return [list(by_block) for by_block in zip(*kept, strict=True)]
 
-    def _blocks(self, campaign: Campaign, replicates: range) -> list[range]:
+    def _split(self, whole: Block, threads: int) -> list[Block]:
         """Equal blocks, as many for each thread, in whole lanes."""
-        engine = ENGINES[self.engine]
-        largest = engine.block_size(campaign, self.start)
-        count = self.threads * -(-len(replicates) // (largest * self.threads))
+        engine, replicates = ENGINES[self.engine], whole.replicates
+        largest = engine.block_size(whole.campaigns[0], whole.start)
+        count = threads * -(-len(replicates) // (largest * threads))
         size = -(-len(replicates) // count)
         size += -size % engine.lanes
-        return [replicates[first : first + size] for first in range(0, len(replicates), size)]
+        return [
+            whole._replace(replicates=replicates[first : first + size])
+            for first in range(0, len(replicates), size)
+        ]
 
-    def _run_block(
-        self, campaigns: Sequence[Campaign], block: range, keep: Callable[[int, Outcome], T]
-    ) -> list[T]:
-        pasts = [ENGINES[self.engine].past_days(campaign, self.start) for campaign in campaigns]
+    def _run_block(self, block: Block, keep: Callable[[Block, int, Outcome], T]) -> list[T]:
+        pasts = [ENGINES[self.engine].past_days(each, block.start) for each in block.campaigns]
         kept: dict[int, T] = {}
         for past_days in set(pasts):
             indices = [index for index, own in enumerate(pasts) if own == past_days]
-            outcomes = self._outcomes([campaigns[index] for index in indices], block, past_days)
-            kept |= {index: keep(index, next(outcomes)) for index in indices}
-        return [kept[index] for index in range(len(campaigns))]
+            outcomes = self._outcomes(
+                block._replace(campaigns=[block.campaigns[index] for index in indices]), past_days
+            )
+            kept |= {index: keep(block, index, next(outcomes)) for index in indices}
+        return [kept[index] for index in range(len(pasts))]
 
-    def _outcomes(
-        self, campaigns: list[Campaign], block: range, past_days: int
-    ) -> Iterator[Outcome]:
+    def _outcomes(self, block: Block, past_days: int) -> Iterator[Outcome]:
+        campaigns, offset = block.campaigns, block.draw * _PER_DRAW
+        numbers = range(block.replicates.start + offset, block.replicates.stop + offset)
         place, last_day = without_campaign(campaigns[0].scenario), max(c.end_day for c in campaigns)
         special = [day for c in campaigns for day in (c.count_from, c.local_from, c.end_day)]
         days = np.union1d(np.arange(0, last_day + 1, self.record_every or last_day), special)
         remembered = max(campaign.remembered_days for campaign in campaigns)
         engine = ENGINES[self.engine](
-            place, self.start, self.seed, block, days, past_days, remembered
+            place, block.start, self.seed, numbers, days, past_days, remembered
         )
         idle = campaign_of(place, [], last_day)
         engine.advance(idle, math.floor(min(min(c.first_act, c.local_from) for c in campaigns)))
         acting = [self.averted and c.first_act < c.end_day for c in campaigns]
-        untreated = engine.finish(idle).series if any(acting) else None
+        # A campaign that does nothing for as long as any other lasts is the comparison already.
+        unaided = [c.first_act == math.inf and c.end_day == last_day for c in campaigns]
+        baseline = (
+            engine.finish(campaigns[unaided.index(True)] if any(unaided) else idle)
+            if any(acting)
+            else None
+        )
         for index, campaign in enumerate(campaigns):
+            known = baseline if unaided[index] and index == unaided.index(True) else None
+            finished = known or engine.finish(campaign, last=index == len(campaigns) - 1)
             outcome = Outcome(
                 days=days[days <= campaign.end_day],
-                generator=lambda column: generator(self.seed, block[column], Purpose.PEOPLE),
+                series=dict(finished.series),
+                elimination_day=finished.elimination_day,
+                rounding=finished.rounding,
+                generator=lambda column: generator(self.seed, numbers[column], Purpose.PEOPLE),
                 began=campaign.began,
                 count_from=campaign.count_from,
                 local_from=campaign.local_from,
-                untreated=untreated if acting[index] else None,
-                **engine.finish(campaign, last=index == len(campaigns) - 1)._asdict(),
+                untreated=baseline.series if baseline and acting[index] else None,
             )
             run = Run(campaign.scenario, 1 / engine.steps_per_day, campaign.rounds)
             for process in PROCESSES:

@@ -18,11 +18,15 @@ from vivax_mda.figures.style import (
     as_percent,
     probability_line,
 )
-from vivax_mda.tables.reading import grid_of
+from vivax_mda.tables.reading import goal_of, grid_of
 from vivax_mda.wording.labels import SHARES, key_label, value_label
 from vivax_mda.wording.phrases import with_interval
 
 _MOST_LABELS = 60
+_LABELS = {
+    "p_elimination": ELIMINATION,
+    "p_no_local_infection": "Probability of no local infection",
+}
 
 
 def elimination_figure(table: xr.Dataset) -> Figure:
@@ -52,13 +56,13 @@ def _lines(table: xr.Dataset, along: str, series: str | None, rest: list[str]) -
     figure, parts = facets(table, rest, height=2.7 if rest else 3.2)
     for (axes,), part in parts:
         for number, line in enumerate(series_of(part, series)):
-            probability_line(axes, line[along], line, "p_elimination", number)
+            probability_line(axes, line[along], line, goal_of(table), number)
         _mark_target(table, axes.axhline)
         if target := table.attrs.get("target"):
             axes.text(
                 0.01, target + 0.01, "target", transform=axes.get_yaxis_transform(), color="#555555"
             )
-        axes.set(xlabel=key_label(along), ylabel=ELIMINATION, ylim=(-0.02, 1.02))
+        axes.set(xlabel=key_label(along), ylabel=_LABELS[goal_of(table)], ylim=(-0.02, 1.02))
         if along in SHARES:
             as_percent(axes.xaxis)
         elif table[along].min() > 0 and table[along].max() > 30 * table[along].min():
@@ -79,12 +83,14 @@ def _dots(table: xr.Dataset, dims: list[str]) -> Figure:
     for (axes,), part in parts:
         lines = series_of(part, series)
         for number, line in enumerate(lines):
-            value, lower, upper = (np.ravel(line[name]) for name in interval_names("p_elimination"))
+            value, lower, upper = (np.ravel(line[name]) for name in interval_names(goal_of(table)))
             rows = np.arange(count) + 0.6 * ((number + 0.5) / len(lines) - 0.5)
             axes.hlines(rows, lower, upper, color=COLOURS[number])
             axes.plot(value, rows, MARKERS[number], color=COLOURS[number])
         _mark_target(table, axes.axvline)
-        axes.set(xlabel=ELIMINATION, xlim=(-0.02, 1.02), ylim=(count - 0.5, -0.5), yticks=[])
+        axes.set(
+            xlabel=_LABELS[goal_of(table)], xlim=(-0.02, 1.02), ylim=(count - 0.5, -0.5), yticks=[]
+        )
         as_percent(axes.xaxis)
         if along:
             _label_cells(axes.yaxis, table, along, _MOST_LABELS)
@@ -100,7 +106,7 @@ def _heat_map(table: xr.Dataset, across: str, down: str, rest: list[str]) -> Fig
     height = max(2.7, 0.2 * min(table.sizes[down], _MOST_LABELS)) if named else 2.9
     figure, parts = facets(table, rest, height, most=3 if height > 6 else 12)
     for (axes,), part in parts:
-        values = part["p_elimination"].transpose(down, across).values
+        values = part[goal_of(table)].transpose(down, across).values
         image = axes.imshow(
             values, vmin=0, vmax=1, aspect="auto", origin="upper" if named else "lower"
         )
@@ -110,7 +116,9 @@ def _heat_map(table: xr.Dataset, across: str, down: str, rest: list[str]) -> Fig
         if values.shape[1] <= 11 and values.shape[0] <= (_MOST_LABELS if named else 14):
             _write_cells(axes, values)
     all_axes = [axes for (axes,), _ in parts]
-    figure.colorbar(image, ax=all_axes, label=ELIMINATION, format=PercentFormatter(1), aspect=30)
+    figure.colorbar(
+        image, ax=all_axes, label=_LABELS[goal_of(table)], format=PercentFormatter(1), aspect=30
+    )
     return figure
 
 

@@ -45,20 +45,26 @@ class Campaign:
 
 
 def campaign_of(
-    scenario: Scenario, round_days: Iterable[float], end_day: int | None = None
+    scenario: Scenario,
+    round_days: Iterable[float],
+    end_day: int | None = None,
+    from_start: bool = False,
 ) -> Campaign:
+    """If `from_start`, it is counted and judged from the end of the burn-in, not its first round."""
     given = list(round_days)
     by_day = sorted(
         zip(given, clock.coverages(scenario, len(given)), strict=True), key=itemgetter(0)
     )
     days = [day for day, _ in by_day]
-    end_day = end_day or clock.verdict_day(scenario, days)
+    end_day = end_day or clock.verdict_day(scenario, [] if from_start else days)
     try:
         clock.check_horizon(days, end_day)
     except InputError as error:
         raise error.at("round_days") from None
     rounds = tuple((clock.nearest_day(day), share) for day, share in by_day if share > 0)
     count_from = clock.nearest_day(days[0]) if days else max(end_day - scenario.follow_up_days, 0)
+    if from_start:
+        count_from = min(count_from, clock.burn_in_end(scenario))
     return Campaign(scenario, rounds, end_day, count_from)
 
 

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from datetime import date, timedelta
+from datetime import date
 from itertools import accumulate
 
 from vivax_mda.basics import limits
+from vivax_mda.basics.dates import MONTHS, date_after
 from vivax_mda.basics.errors import InputError
 from vivax_mda.basics.quantities import YEAR, Number, listed
 from vivax_mda.model.scenario import Scenario
@@ -13,7 +14,6 @@ from vivax_mda.processes import PROCESSES
 
 LOCAL_INFECTION_WINDOW = 3 * YEAR
 _DAY = Number(0, limits.DAYS, "days")
-_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
 def burn_in_end(scenario: Scenario) -> int:
@@ -89,12 +89,15 @@ def coverages(scenario: Scenario, rounds: int) -> tuple[float, ...]:
     return scenario.coverage[:rounds]
 
 
+def day_of_year_in_words(scenario: Scenario, day: float) -> str:
+    when = date_after(date(2001, 1, 1), nearest_day(day) + scenario.start_day_of_year)
+    return f"{when.day} {MONTHS[when.month - 1]}"
+
+
 def describe_day(scenario: Scenario, day: float) -> str:
-    """'day 2070', with the date where local seasons tie day 0 to 1 January."""
+    """'day 2070', with the date where local seasons tie day 0 to the calendar."""
     whole = nearest_day(day)
     if scenario.monthly_abundance is None:
         return f"day {whole}"
-    year, day_of_year = divmod(whole, YEAR)
-    when = date(2001, 1, 1) + timedelta(day_of_year)  # any year of 365 days
-    year += 1 - scenario.burn_in_years
-    return f"{when.day} {_MONTHS[when.month - 1]} of year {year} (day {whole})"
+    year = whole // YEAR + 1 - scenario.burn_in_years
+    return f"{day_of_year_in_words(scenario, day)} of year {year} (day {whole})"

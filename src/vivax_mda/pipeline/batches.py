@@ -10,15 +10,18 @@ from pydantic import ValidationError
 
 from vivax_mda.basics import limits
 from vivax_mda.basics.fingerprint import digest
+from vivax_mda.basics.settings import Acts
 from vivax_mda.model.scenario import keys_of, without_campaign
 from vivax_mda.pipeline import costs, packing
 from vivax_mda.pipeline.plan import Plan
-from vivax_mda.pipeline.study_tasks import StudyTasks
+from vivax_mda.pipeline.study_tasks import Strand, StudyTasks
 from vivax_mda.tasks import archive
 from vivax_mda.tasks.code import code_digests
 from vivax_mda.tasks.definitions import (
     CalibrationTask,
     EnsembleTask,
+    FitTask,
+    Part,
     SearchTask,
     ShardTask,
     Stored,
@@ -28,6 +31,7 @@ from vivax_mda.tasks.definitions import (
 from vivax_mda.tasks.jobs import BATCHES, Batch, from_json, keyed, to_json
 from vivax_mda.wording.phrases import first_few
 
+Ranges = dict[tuple[str, Part | None], list[Stored]]
 _MOST_SIBLINGS = 24
 _WIDEST_LANES = {"mean_field": 64, "individual": 1}  # of any CPU, so that plans are alike on all
 
@@ -40,7 +44,13 @@ class Batches:
         self._unused: list[str] = []
         self._on_disk = {stage: dict(self._survey(stage)) for stage in BATCHES}
         self.files: dict[str, str] = {}
-        self._plan_whole_tasks("calibrate", tasks.of_kind(CalibrationTask))
+        self._plan_whole_tasks("fit", tasks.of_kind(FitTask))
+        # Sites share what is measured for a draw, so a job takes the same draws of many sites.
+        by_draws = sorted(
+            tasks.of_kind(CalibrationTask),
+            key=lambda task: -1 if task.block is None else task.block,
+        )
+        self._plan_whole_tasks("calibrate", by_draws)
         self._plan_whole_tasks("optimise", tasks.of_kind(SearchTask))
         self.stored = self._plan_shards()
         self._account_for_files_on_disk()
@@ -58,7 +68,7 @@ class Batches:
                 self._unused.append(path.as_posix())
 
     def _seconds(self, task: Task | ShardTask) -> float:
-        return costs.cost_of(task, self.tasks.scenarios).seconds
+        return costs.cost_of(task, self.tasks).seconds
 
     def _plan_whole_tasks(self, stage: str, tasks: Sequence[Task]) -> None:
         for file, batch in self._on_disk[stage].items():
@@ -69,61 +79,79 @@ class Batches:
         target = packing.job_seconds(sum(map(self._seconds, missing)), self.shard_minutes)
         self.files |= {task.key: file for file, task in self._new_jobs(stage, missing, target)}
 
-    def _plan_shards(self) -> dict[tuple[str, int], list[Stored]]:
-        """For each ensemble and number of replicates, the ranges that hold each replicate once."""
-        known: dict[str, list[Stored]] = defaultdict(list)
+    def _plan_shards(self) -> dict[Strand, list[Stored]]:
+        """For each strand, the stored ranges that hold each of its replicates once."""
+        known: Ranges = defaultdict(list)
         for file, batch in self._on_disk["shard"].items():
             for task in batch.tasks:
                 _note(known, file, task)
         tilings = {}
-        # Fewest replicates first, so that an experiment with more builds on the same ranges.
-        for key, replicates in sorted(self.tasks.wanted, key=lambda wanted: wanted[1]):
-            tiles = packing.tiling(known[key], replicates, self.tasks.wanted[key, replicates])
-            known[key] += [tile for tile in tiles if not tile.file and tile not in known[key]]
-            tilings[key, replicates] = tiles
+        # The shortest first, so that an experiment with more builds on the same ranges.
+        for strand in sorted(self.tasks.wanted, key=lambda strand: strand.count):
+            own = known[strand[:2]]
+            tilings[strand] = packing.tiling(own, strand.count, self.tasks.wanted[strand])
+            own += [tile for tile in tilings[strand] if not tile.file and tile not in own]
 
-        gaps = list(self._gaps(known))
-        target = packing.job_seconds(sum(map(self._seconds, gaps)), self.shard_minutes)
-        parts, gap_of = [], {}
-        for gap in gaps:
-            lanes = _WIDEST_LANES[gap.ensembles[0].engine]
-            for part in packing.split(
-                range(gap.first, gap.stop), self._seconds(gap), target, lanes
-            ):
-                parts.append(replace(gap, first=part.start, stop=part.stop))
-                gap_of[id(parts[-1])] = gap.first, gap.stop
-        filling: dict[tuple[int, int], dict[str, list[Stored]]] = defaultdict(
-            lambda: defaultdict(list)
-        )
-        for file, task in self._new_jobs("shard", parts, target):
+        gaps = [(gap, self._seconds(gap)) for gap in self._gaps(known)]
+        target = packing.job_seconds(sum(seconds for _, seconds in gaps), self.shard_minutes)
+        shards, gap_of = [], {}
+        for gap, seconds in gaps:
+            lanes = 1 if gap.parts else _WIDEST_LANES[gap.ensembles[0].engine]
+            for some in packing.split(range(gap.first, gap.stop), seconds, target, lanes):
+                shards.append(replace(gap, first=some.start, stop=some.stop))
+                gap_of[id(shards[-1])] = gap.first, gap.stop
+        filling: dict[tuple[int, int], Ranges] = defaultdict(lambda: defaultdict(list))
+        for file, task in self._new_jobs("shard", shards, target):
             _note(filling[gap_of[id(task)]], file, task)
         return {
-            (key, replicates): [
-                part
+            strand: [
+                each
                 for tile in tiles
-                for part in ([tile] if tile.file else filling[tile[:2]][key])
-                if part.bands == tile.bands
+                for each in ([tile] if tile.file else filling[tile[:2]][strand[:2]])
+                if each.bands == tile.bands
             ]
-            for (key, replicates), tiles in tilings.items()
+            for strand, tiles in tilings.items()
         }
 
-    def _gaps(self, known: dict[str, list[Stored]]) -> Iterator[ShardTask]:
+    def _gaps(self, known: Ranges) -> Iterator[ShardTask]:
         """Each is of ensembles that are in one place and lack the same replicates."""
+        lacking: dict[tuple[str, int, int, bool], list[Part | None]] = defaultdict(list)
+        for (key, part), tiles in known.items():
+            for gap in (tile for tile in tiles if not tile.file):
+                lacking[key, gap.first, gap.stop, gap.bands].append(part)
         siblings: dict[tuple[Any, ...], list[tuple[EnsembleTask, bool]]] = defaultdict(list)
-        for task in self.tasks.of_kind(EnsembleTask):
-            place = digest(keys_of(without_campaign(self.tasks.scenarios[task.key])))
-            for gap in (each for each in known[task.key] if not each.file):
-                kin = (gap.first, gap.stop, place, task.engine, task.record_every, task.seed)
-                siblings[kin].append((task, gap.bands))
-        for (first, stop, *_), group in siblings.items():
+        ensembles = self.tasks.of_kind(EnsembleTask)
+        by_key, order = (
+            {task.key: task for task in ensembles},
+            {task.key: n for n, task in enumerate(ensembles)},
+        )
+        for (key, first, stop, bands), parts in sorted(
+            lacking.items(), key=lambda item: order[item[0][0]]
+        ):
+            task, scenario = by_key[key], self.tasks.scenarios[key]
+            drawn = task.uncertainty and task.uncertainty.up_to(scenario, Acts.BY_CHANCE).ranges
+            place = digest(
+                keys_of(without_campaign(scenario)),
+                drawn,
+                task.calibration,
+                task.engine,
+                task.record_every,
+                task.seed,
+            )
+            for neighbours in packing.runs(sorted(filter(None, parts))):
+                siblings[first, stop, neighbours, place].append((task, bands))
+        for (first, stop, neighbours, _), group in siblings.items():
+            replicates = (stop - first) * sum(high - low for low, high in neighbours or [(0, 1)])
             sizes = (
-                kept * costs.bands_bytes(self.tasks.scenarios[e.key], e, stop - first)
+                kept * costs.bands_bytes(self.tasks.scenarios[e.key], e, replicates)
                 for e, kept in group
             )
             size = min(_MOST_SIBLINGS, max(limits.BAND_BYTES // max(1, *sizes), 2))
             for start in range(0, len(group), size):
-                ensembles, bands = map(list, zip(*group[start : start + size], strict=True))
-                yield ShardTask(first=first, stop=stop, ensembles=ensembles, bands=bands)
+                some, with_bands = map(list, zip(*group[start : start + size], strict=True))
+                yield ShardTask(
+                    first=first, stop=stop, ensembles=some, bands=with_bands, parts=neighbours
+                )
 
     def _new_jobs(
         self, stage: str, tasks: Sequence[Any], target: float
@@ -131,7 +159,8 @@ class Batches:
         """Pack the tasks into jobs. Yields each with the file that will hold it."""
         for some in packing.pack(tasks, self._seconds, target):
             parts = [part for task in some for part in keyed(task)]
-            sources = {key: self.files[key] for part in parts for key in prerequisites(part)}
+            needed = (prerequisites(part, _draws_of(task)) for task in some for part in keyed(task))
+            sources = {key: self.files[key] for keys in needed for key in keys}
             batch = Batch(
                 code=code_digests(part.code for part in parts), tasks=some, sources=sources
             )
@@ -145,9 +174,7 @@ class Batches:
         return f"{self.plan.folder}/work/{stage}/{archive.name_for(job)}.zip"
 
     def _add(self, stage: str, batch: Batch[Any], job: str) -> None:
-        seconds, megabytes = zip(
-            *(costs.cost_of(t, self.tasks.scenarios) for t in batch.tasks), strict=True
-        )
+        seconds, megabytes = zip(*(costs.cost_of(t, self.tasks) for t in batch.tasks), strict=True)
         inputs, outputs = sorted({*batch.sources.values()}), [self._file_for(stage, job)]
         self.plan.add(
             stage,
@@ -175,6 +202,11 @@ class Batches:
             self.plan.notices.append(f"{notice}: {first_few(unused)}")
 
 
-def _note(stored: dict[str, list[Stored]], file: str, task: ShardTask) -> None:
+def _draws_of(task: Task | ShardTask) -> range:
+    return range(task.first, task.stop) if isinstance(task, ShardTask) and task.parts else range(0)
+
+
+def _note(stored: Ranges, file: str, task: ShardTask) -> None:
     for ensemble, bands in zip(task.ensembles, task.bands, strict=True):
-        stored[ensemble.key].append(Stored(task.first, task.stop, bands, file))
+        for part in task.parts or [None]:
+            stored[ensemble.key, part].append(Stored(task.first, task.stop, bands, file, part))

@@ -5,17 +5,27 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from vivax_mda.basics.quantities import YEAR
+from vivax_mda.fitting.draws import BLOCK
 from vivax_mda.model import clock
-from vivax_mda.model.scenario import Scenario, rates_of
+from vivax_mda.model.scenario import Scenario, leaves_closure, rates_of
 from vivax_mda.model.transitions import steps_per_day
 from vivax_mda.model.within_host import parasites_per_person
+from vivax_mda.pipeline.study_tasks import StudyTasks
 from vivax_mda.replicates.bands import band_bytes
 from vivax_mda.schedule.effort import SEARCH_REPLICATES_BY_ENGINE, typical_candidates
-from vivax_mda.tasks.definitions import EnsembleTask, SearchTask, ShardTask, Task
+from vivax_mda.tasks.definitions import (
+    CalibrationTask,
+    EnsembleTask,
+    Schedule,
+    SearchTask,
+    ShardTask,
+    Task,
+)
 
 START_SECONDS = 1.5  # of any job
 COMPILE_SECONDS = 15
 BASE_MEGABYTES = 600
+_SETTLING_DAYS = 1000
 
 
 class Cost(NamedTuple):
@@ -23,25 +33,40 @@ class Cost(NamedTuple):
     megabytes: float = 0  # beyond the base
 
 
-def cost_of(task: Task | ShardTask, scenarios: Mapping[str, Scenario]) -> Cost:
+def cost_of(task: Task | ShardTask, tasks: StudyTasks) -> Cost:
+    if isinstance(task, ShardTask):
+        return _shard(task, tasks.scenarios)
     if isinstance(task, SearchTask):
-        return _search(scenarios[task.key], task)
-    if not isinstance(task, ShardTask):
-        return Cost(0.01)
-    place, engine = scenarios[task.ensembles[0].key], task.ensembles[0].engine
-    replicates, ends = (
-        task.stop - task.first,
-        [_end_day(scenarios[e.key], e) for e in task.ensembles],
+        return _search(tasks.scenarios[task.key], task)
+    data = task.uncertainty and task.uncertainty.observations
+    if not isinstance(task, CalibrationTask):
+        return Cost(0.1 + 0.005 * len(data.periods) + 0.3 * bool(data.survey) if data else 0)
+    measures = task.key in tasks.measuring or bool(data and data.survey)
+    count, hosts_seconds = (1, 0.8) if task.block is None else (BLOCK, 0.1)
+    return Cost(
+        count * (0.012 + hosts_seconds * measures * leaves_closure(tasks.scenarios[task.key]))
     )
+
+
+def _shard(task: ShardTask, scenarios: Mapping[str, Scenario]) -> Cost:
+    place, engine = scenarios[task.ensembles[0].key], task.ensembles[0].engine
+    draws = task.stop - task.first if task.parts else 0
+    replicates = (task.stop - task.first) * sum(high - low for low, high in task.parts or [(0, 1)])
+    ends = [_end_day(scenarios[each.key], each) for each in task.ensembles]
     shared = min(clock.burn_in_end(place), *ends)
-    days = shared + sum(end - shared for end in [*ends, max(ends)])  # the last has no campaign
+    days = shared + _SETTLING_DAYS * leaves_closure(place) + sum(end - shared for end in ends)
+    if all(each.schedule != Schedule(from_start=True) for each in task.ensembles):
+        days += max(ends) - shared  # with no campaign, for what is averted
     day = _day(place, engine)
     bands = sum(
         bands_bytes(scenarios[e.key], e, replicates)
         for e, kept in zip(task.ensembles, task.bands, strict=True)
         if kept
     )
-    return Cost(replicates * days * day.seconds + 0.01 * len(ends), day.megabytes + bands / 1e6)
+    return Cost(
+        replicates * days * day.seconds + (0.01 + 0.002 * draws) * len(ends),
+        day.megabytes + bands / 1e6,
+    )
 
 
 def bands_bytes(scenario: Scenario, task: EnsembleTask, replicates: int) -> int:
@@ -59,17 +84,30 @@ def _day(scenario: Scenario, engine: str) -> Cost:
     steps, rates = steps_per_day(scenario, 0), rates_of(scenario)
     if engine == "mean_field":
         return Cost(30e-9 * steps)
-    # Mean broods per person; from m0, a rough guess is all there is before calibration.
-    broods = 1.3 * (
-        -math.log1p(-scenario.prevalence) if scenario.prevalence else 3.3 * (scenario.m0 or 0)
-    )
     leaving = rates.activation + rates.hypnozoite_death
-    force = broods * rates.recovery / (1 + rates.per_bite * rates.activation / leaving)
-    parasites = scenario.humans * parasites_per_person(rates, force)
+    broods_per_bite = 1 + rates.per_bite * rates.activation / leaving
+    broods = _broods_per_day(scenario)
+    parasites = broods / broods_per_bite * parasites_per_person(rates, 1.0)
     out_of_cache = 1 + 0.5 * math.log10(max(parasites / 1e5, 1))
+    each = 35e-9 if leaves_closure(scenario) or scenario.biting_variance else 9e-9
     # Pools and slots with room to grow, and their copy for a campaign.
-    megabytes = 20e-6 * parasites + 100e-6 * min(scenario.humans, parasites)
-    return Cost(0.4e-6 * steps + 2.5e-11 * parasites * out_of_cache, megabytes)
+    megabytes = 20e-6 * parasites + 150e-6 * min(scenario.humans, parasites)
+    return Cost(0.35e-6 * steps + each * broods * out_of_cache, megabytes)
+
+
+def _broods_per_day(scenario: Scenario) -> float:
+    """A rough guess is all there is before calibration."""
+    if cases := scenario.cases or (scenario.incidence or 0) * scenario.humans / 1000:
+        return (
+            cases
+            / YEAR
+            / (scenario.symptomatic_share * scenario.care_seeking * scenario.reporting_rate)
+        )
+    prevalence = min((scenario.prevalence or 0) / scenario.survey_sensitivity, 0.99)
+    broods = -math.log1p(-prevalence) * math.exp(
+        scenario.biting_variance * prevalence**0.5
+    ) or 3.3 * (scenario.m0 or 0)
+    return 1.3 * broods * scenario.recovery_rate * scenario.humans
 
 
 def _search(scenario: Scenario, task: SearchTask) -> Cost:

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from vivax_mda.basics import limits
 from vivax_mda.basics.errors import InputError
-from vivax_mda.tasks.definitions import Stored
+from vivax_mda.tasks.definitions import Part, Stored
 
 T = TypeVar("T")
 _USUAL_SECONDS, _LONGEST_SECONDS, _SHORTEST_SECONDS = 180, 7200, 5
@@ -65,3 +65,13 @@ def pack(tasks: Sequence[T], seconds: Callable[[T], float], target: float) -> li
         batches.setdefault(int((done + own / 2) / target), []).append(task)
         done += own
     return list(batches.values())
+
+
+def runs(parts: Sequence[Part]) -> list[tuple[Part, ...]]:
+    """Parts that follow on from each other can be simulated together."""
+    found: list[tuple[Part, ...]] = [()]
+    for part in parts:
+        if found[-1] and found[-1][-1][1] != part[0]:
+            found.append(())
+        found[-1] += (part,)
+    return found

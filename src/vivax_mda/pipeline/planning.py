@@ -1,6 +1,7 @@
 """Turn a study into a plan, without running or writing anything."""
 
 from dataclasses import replace
+from datetime import date
 from importlib import import_module
 from typing import Any
 
@@ -10,7 +11,7 @@ from vivax_mda.basics.fingerprint import digest
 from vivax_mda.pipeline.batches import Batches
 from vivax_mda.pipeline.costs import Cost
 from vivax_mda.pipeline.plan import Plan
-from vivax_mda.pipeline.study_tasks import StudyTasks
+from vivax_mda.pipeline.study_tasks import StudyTasks, strands
 from vivax_mda.replicates.bands import band_bytes
 from vivax_mda.study.definition import Experiment, Study, axis_label, file_name
 from vivax_mda.study.grid import latest_end
@@ -31,7 +32,7 @@ def plan_study(study: Study) -> Plan:
     points = [[tasks.add(each, point) for point in each.points] for each in study.experiments]
     batches = Batches(plan, tasks, study.shard_minutes)
     tables = {
-        experiment.name: _plan_table(plan, experiment, own, batches)
+        experiment.name: _plan_table(plan, experiment, own, batches, study.start_date)
         for experiment, own in zip(study.experiments, points, strict=True)
     }
     extras, laid_out = _plan_layout(plan, study.layout, tables) if study.layout else ({}, [])
@@ -53,6 +54,7 @@ def plan_study(study: Study) -> Plan:
         extras=[*extras.items()],
         values_used=study.values_used(),
         notices=study.notices,
+        start_date=study.start_date,
     )
     inputs = [*(file for each in sections for file in (each.table, *each.figures)), *extras]
     size = sum(len(each.points) for each in study.experiments)
@@ -107,7 +109,11 @@ def _add_derived(
 
 
 def _plan_table(
-    plan: Plan, experiment: Experiment, points: list[PointTasks | str], batches: Batches
+    plan: Plan,
+    experiment: Experiment,
+    points: list[PointTasks | str],
+    batches: Batches,
+    start_date: date | None,
 ) -> str:
     options, name = experiment.options, file_name(experiment.name)
     job = TableJob(
@@ -117,6 +123,9 @@ def _plan_table(
         axes=[(axis, _coordinate(values)) for axis, values in experiment.axes.items()],
         points=points,
         replicates=options.replicates,
+        draws=options.draw_count,
+        goal=options.goal,
+        start_date=start_date,
         record_every=options.record_every,
         bands=experiment.bands,
         target=options.target,
@@ -128,12 +137,23 @@ def _plan_table(
     job = replace(
         job,
         made_from=MADE_FROM + digest(job),  # which files hold the results makes no difference
-        sources={key: batches.files[key] for each in ensembles for key in prerequisites(each)},
-        stored={each.key: batches.stored[each.key, options.replicates] for each in ensembles},
+        sources={
+            key: batches.files[key]
+            for each in ensembles
+            for key in prerequisites(each, range(options.draw_count))
+        },
+        stored={
+            each.key: [tile for strand in strands(each, options) for tile in batches.stored[strand]]
+            for each in ensembles
+        },
     )
     shards = [tile.file for tiles in job.stored.values() for tile in tiles]
     outputs = [f"{plan.folder}/tables/{name}.{suffix}" for suffix in ("nc", "csv")]
-    seconds = 0.003 * len(shards) + 0.3 * len({*shards})
+    seconds = (
+        0.02 * sum(bool(each.uncertainty) for each in ensembles)
+        + 0.003 * len(shards)
+        + 0.3 * len({*shards})
+    )
     threads = min(1 + int(seconds / _SECONDS_PER_THREAD), _MOST_THREADS)
     inputs = sorted({*job.sources.values(), *shards})
     plan.add(

@@ -62,6 +62,12 @@ class Mosquitoes(Process):
             mean_field=True,
             sets="seasons",
         )
+        start_day_of_year: int = key(
+            0,
+            Number(0, YEAR - 1, "whole"),
+            "Where day 0 falls in `monthly_abundance`; 0 is 1 January. `start_date` sets it.",
+            mean_field=True,
+        )
         mosquitoes: str = key(
             "unregulated",
             Choice(("unregulated", "regulated")),
@@ -105,7 +111,9 @@ def seasonal(scenario: Mosquitoes.Keys, days: Any) -> Any:
     """Abundance relative to day 0."""
     if scenario.monthly_abundance is not None:
         logs = _monthly_logs(scenario.monthly_abundance, scenario.mosquito_death_rate)
-        return np.exp(np.interp(days % YEAR * _POINTS_PER_DAY, np.arange(len(logs)), logs))
+        first = scenario.start_day_of_year
+        places = (days + first) % YEAR * _POINTS_PER_DAY
+        return np.exp(np.interp(places, np.arange(len(logs)), logs) - logs[first * _POINTS_PER_DAY])
     # The integral of θ - g, where θ = g (1 + η cos ωt).
     omega = 2 * math.pi / YEAR
     swing = scenario.mosquito_death_rate * scenario.seasonal_amplitude / omega

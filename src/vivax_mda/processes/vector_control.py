@@ -36,8 +36,8 @@ class VectorControl(Process):
     topic = "Vector control"
     assumption = """
         {% if vector_control %}Mosquito abundance is cut by {{ vector_control }}, from
-        {{ vector_control_start.otherwise("the campaign's start", "day ") }}, and for
-        {{ vector_control_days.otherwise("good", "", " days") }}.{% else %}None is added.{% endif %}
+        {{ vector_control_start.otherwise("the campaign's start") }}, and for
+        {{ vector_control_days.otherwise("good", " days") }}.{% else %}None is added.{% endif %}
     """
 
     @staticmethod

@@ -47,6 +47,11 @@ class Bands:
         self._histogram: NDArray[Any] | None = None
 
     def add(self, array: NDArray[Any]) -> None:
+        kept = self._values if self._histogram is None else [self._histogram]
+        if kept and len(kept[0]) != len(array):  # draws may end on different days
+            days = min(len(kept[0]), len(array))
+            array, self._values = array[:days], [each[:days] for each in self._values]
+            self._histogram = None if self._histogram is None else self._histogram[:days]
         if array.dtype == np.uint16:
             self._values.append(array)
         elif self._histogram is None:

@@ -12,7 +12,7 @@ from vivax_mda.basics.errors import InputError
 from vivax_mda.basics.provenance import result_attributes
 from vivax_mda.basics.quantities import Number, Text, YesOrNo, optional
 from vivax_mda.calibration.equilibrium import start_of
-from vivax_mda.engines.runner import Runner, available_threads
+from vivax_mda.engines.runner import Block, Runner, available_threads
 from vivax_mda.model.campaign import campaign_of, choose_engine, seed_of
 from vivax_mda.model.clock import read_days
 from vivax_mda.model.scenario import Scenario
@@ -55,7 +55,18 @@ def simulate(
     )
     campaign = campaign_of(scenario, days, argument("end_day", end_day, optional(DAYS)))
     engine = choose_engine(scenario, len(days), engine)
-    size = 2 * replicates * (60 + (12 * campaign.end_day // every if every else 0))
+    size = (
+        2
+        * replicates
+        * (
+            60
+            + (
+                (44 if scenario.symptomatic_share else 12) * campaign.end_day // every
+                if every
+                else 0
+            )
+        )
+    )
     if size > limits.SIMULATE_BYTES:
         raise InputError(
             f"replicates: got {replicates:,}, which would take {size / 1e9:,.0f} GB; expected at "
@@ -63,8 +74,10 @@ def simulate(
         )
 
     numbers, start = range(first, first + replicates), start_of(scenario)
-    runner = Runner(engine, start, seed_of(seed, site), every, threads, averted)
-    (blocks,) = runner.run([campaign], numbers, lambda _, outcome: _columns(outcome, runner))
+    runner = Runner(engine, seed_of(seed, site), every, threads, averted)
+    (blocks,) = runner.run(
+        [Block(start, [campaign], numbers)], lambda _, __, outcome: _columns(outcome, runner)
+    )
     runs = xr.Dataset(coords={"replicate": np.array(numbers)})
     if every:
         runs.coords["day"] = ("day", np.arange(0, campaign.end_day + 1, every), {"units": "d"})
@@ -80,7 +93,7 @@ def simulate(
         "round_days": np.array([day for day, _ in campaign.rounds], np.int64),
         "end_day": campaign.end_day,
         "m0": calibration.m0,
-        "note": "" if calibration.endemic else phrases.NOT_ENDEMIC,
+        "note": " ".join(phrases.place_notes(calibration)),
     }
     return runs
 

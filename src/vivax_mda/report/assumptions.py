@@ -1,11 +1,14 @@
 """Each process's account of itself, with the values that the study used."""
 
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 import jinja2
 
+from vivax_mda.model.scenario import Scenario
 from vivax_mda.processes import PROCESSES
+from vivax_mda.wording.calendar import Calendar
 from vivax_mda.wording.labels import value_label
 
 
@@ -30,16 +33,31 @@ class Used:
             len(given) > 4
         )
 
-    def otherwise(self, unset: str, before: str = "", after: str = "") -> str:
-        return " or ".join([f"{before}{self}{after}"] * bool(str(self)) + [unset] * (None in self))
+    def otherwise(self, unset: str, after: str = "") -> str:
+        return " or ".join([f"{self}{after}"] * bool(str(self)) + [unset] * (None in self))
 
 
-def assumptions(values_used: dict[str, list[Any]]) -> list[tuple[str, str]]:
+def assumptions(
+    values_used: dict[str, list[Any]], start_date: date | None
+) -> list[tuple[str, str]]:
     """Plain text, which the page escapes."""
     used = {key: Used(key, values) for key, values in values_used.items()}
+    if used:
+        starts = [
+            _start_in_words(day, values_used["burn_in_years"], start_date)
+            for day in values_used["vector_control_start"]
+        ]
+        used["vector_control_start"] = Used("vector_control_start", starts)
     sentences = jinja2.Environment(undefined=jinja2.StrictUndefined)
     return [
         (process.topic, " ".join(sentences.from_string(process.assumption).render(used).split()))
         for process in PROCESSES
         if process.assumption and used
     ]
+
+
+def _start_in_words(day: Any, burn_ins: list[Any], start_date: date | None) -> Any:
+    if not isinstance(day, float) or len(burn_ins) > 1 or not isinstance(burn_ins[0], int):
+        return None if day is None else f"vector_control_start: {value_label('', day)}"
+    words = Calendar(Scenario(burn_in_years=burn_ins[0]), start_date).day(day).removeprefix("at ")
+    return words if start_date else f"{words} (vector_control_start: {day:g})"

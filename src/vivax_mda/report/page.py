@@ -3,6 +3,9 @@
 import base64
 import csv
 import operator
+import re
+from collections import Counter
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +13,9 @@ import jinja2
 
 from vivax_mda.report.answers import answers
 from vivax_mda.report.assumptions import assumptions
-from vivax_mda.tables.reading import grid_of, open_table, rows_of
+from vivax_mda.report.courses import BACK
+from vivax_mda.report.plan import Place, plan_of
+from vivax_mda.tables.reading import goal_of, grid_of, open_table, rows_of
 from vivax_mda.tasks.jobs import ReportJob, ReportSection
 from vivax_mda.wording import labels, phrases
 
@@ -23,16 +28,34 @@ def page(job: ReportJob) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.globals |= {"phrases": phrases, "labels": labels}
-    templates.filters["key_label"], templates.tests["in_text"] = labels.key_label, operator.contains
+    templates.globals |= {"phrases": phrases, "labels": labels, "back": BACK}
+    templates.filters |= {
+        "key_label": labels.key_label,
+        "most_common": lambda values: Counter(values).most_common(),
+        "sentences": _sentences,
+    }
+    templates.tests |= {"in_text": operator.contains, "reached": _is_reached}
     experiments = [_experiment(section) for section in job.sections]
     return templates.get_template("page.html").render(
         job=job,
         experiments=experiments,
         engines={row.get("engine_used") for each in experiments for row in each["rows"]},
         extras=[_extra(Path(file), caption) for file, caption in job.extras],
-        assumptions=assumptions(job.values_used),
+        assumptions=assumptions(job.values_used, job.start_date),
     )
+
+
+def _is_reached(place: Place) -> bool:
+    return any(place.advice.reaching) and place.advice.kind != "poor_fit"
+
+
+def _sentences(notes: Iterable[str]) -> list[str]:
+    """Each sentence once."""
+    return [
+        *dict.fromkeys(
+            each for note in notes for each in re.split(r"(?<=\.) (?=[A-Z])", note) if each
+        )
+    ]
 
 
 def _embedded(png: Path) -> str:
@@ -49,12 +72,16 @@ def _extra(file: Path, caption: str) -> dict[str, Any]:
 
 def _experiment(section: ReportSection) -> dict[str, Any]:
     table = open_table(section.table)
+    plan = plan_of(table, section.sites)
     return {
+        "plan": plan,
+        "goal": goal_of(table),
+        "has_draws": "draws" in table,
         "attrs": table.attrs,
         "file": f"tables/{Path(section.table).stem}.csv",
         "grid": grid_of(table),
         "rows": rows_of(table),
-        "answers": answers(table),
+        "answers": [] if plan else answers(table),
         "sites": section.sites,
-        "figures": {Path(png).stem: _embedded(Path(png)) for png in section.figures},
+        "figures": {Path(png).stem: _embedded(Path(png)) for png in section.figures if not plan},
     }

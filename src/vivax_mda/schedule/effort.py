@@ -1,6 +1,7 @@
 """How hard the search for elimination works, which the planner needs to know too."""
 
 SEARCH_REPLICATES_BY_ENGINE = {"mean_field": 1024, "individual": 256}
+SEARCH_DRAWS = 32  # over which those replicates are spread, if there are draws
 STEPS = (64, 32, 16)  # days by which the pattern search moves rounds
 MOVES_PER_STEP = 3
 

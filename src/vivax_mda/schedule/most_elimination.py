@@ -9,18 +9,29 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vivax_mda.basics.arguments import REPLICATES, SEARCH_REPLICATES, SEED, argument
+from vivax_mda.basics.arguments import (
+    GOAL,
+    GOALS,
+    LEAST_INTERVAL,
+    REPLICATES,
+    SEARCH_REPLICATES,
+    SEED,
+    argument,
+)
 from vivax_mda.basics.quantities import optional
 from vivax_mda.calibration.equilibrium import start_of
 from vivax_mda.compute.confidence import paired_difference, wilson
-from vivax_mda.engines.runner import Runner, available_threads
+from vivax_mda.engines.runner import Block, Runner, available_threads
 from vivax_mda.model import clock
+from vivax_mda.model.calibrated import Calibration
 from vivax_mda.model.campaign import campaign_of, choose_engine
 from vivax_mda.model.scenario import Scenario
+from vivax_mda.model.start import Start
 from vivax_mda.processes import OUTPUTS
 from vivax_mda.schedule.effort import MOVES_PER_STEP, SEARCH_REPLICATES_BY_ENGINE, STEPS
 from vivax_mda.schedule.least_burden import Optimum, distinct_optima, optimise
@@ -36,6 +47,7 @@ class EliminationOptimum:
 
     round_days: Days
     p_elimination: float
+    """Or, with another `goal`, the probability of that."""
     p_elimination_interval: tuple[float, float]
     least_burden_days: Days
     gain: float
@@ -54,15 +66,20 @@ def maximise_elimination(
     engine: str | None = None,
     least_interval: float = 1.0,
     search_replicates: int | None = None,
+    goal: str = "elimination",
 ) -> EliminationOptimum:
-    """Search for the round days most likely to eliminate, and measure what they gain."""
+    """Search for the round days most likely to reach the `goal`, and measure what they gain."""
     replicates, seed = argument("replicates", replicates, REPLICATES), argument("seed", seed, SEED)
     effort = argument("search_replicates", search_replicates, optional(SEARCH_REPLICATES))
-    optimum = optimise(scenario, rounds, least_interval=least_interval)
-    engine, threads = choose_engine(scenario, len(optimum.round_days), engine), available_threads()
-    search = Search(
-        scenario, Runner(engine, start_of(scenario), seed, threads=threads), least_interval, effort
+    aim = Aim(
+        argument("goal", goal, GOAL),
+        argument("least_interval", least_interval, LEAST_INTERVAL),
+        effort,
     )
+    optimum, start = optimise(scenario, rounds, least_interval=least_interval), start_of(scenario)
+    engine = choose_engine(scenario, len(optimum.round_days), engine)
+    runner = Runner(engine, seed, threads=available_threads())
+    search = Search(scenario, start.calibration, [Place(scenario, start)], runner, aim)
     best = search.best_days(optimum)
     usual = whole_days(optimum.round_days)
     ours, theirs = search.successes([best, usual], range(replicates))
@@ -83,25 +100,47 @@ def whole_days(days: Iterable[float]) -> Days:
     return tuple(map(clock.nearest_day, days))
 
 
+class Place(NamedTuple):
+    """The place, or one draw of it."""
+
+    scenario: Scenario
+    start: Start
+    draw: int = 0
+
+
+class Aim(NamedTuple):
+    goal: str
+    least_interval: float
+    replicates: int | None  # for each candidate
+    from_start: bool = False  # as in `campaign_of`
+
+
 class Search:
-    """A pattern search over whole days, from several starts."""
+    """A pattern search over whole days, from several starts. One schedule serves all the draws."""
 
     def __init__(
         self,
-        scenario: Scenario,
+        median: Scenario,
+        calibration: Calibration,
+        places: list[Place],
         runner: Runner,
-        least_interval: float,
-        replicates: int | None,
+        aim: Aim,
     ) -> None:
-        self.scenario, self.runner, self.least = scenario, runner, math.ceil(least_interval)
-        self.replicates = replicates or SEARCH_REPLICATES_BY_ENGINE[runner.engine]
-        self.peak_day = runner.start.calibration.peak_day
+        scenario = self.scenario = median
+        self.places, self.runner, self.aim, self.least = (
+            places,
+            runner,
+            aim,
+            math.ceil(aim.least_interval),
+        )
+        self.replicates = aim.replicates or SEARCH_REPLICATES_BY_ENGINE[runner.engine]
+        self.peak_day = calibration.peak_day
         self.earliest = math.ceil(clock.burn_in_end(scenario) + self.peak_day)
         self.scores: dict[Days, int] = {}
 
     def best_days(self, optimum: Optimum) -> Days:
         usual = whole_days(optimum.round_days)
-        if not usual:
+        if not usual or not self.places:
             return usual
         others = [days for days in self._other_starts(optimum) if self._allowed(days)]
         ranked = self._ranked([usual, *others])
@@ -136,10 +175,11 @@ class Search:
         return days
 
     def _allowed(self, days: Days) -> bool:
+        origin = clock.burn_in_end(self.scenario) if self.aim.from_start else days[0]
         return (
             0 <= days[0] - self.earliest < clock.latest_first_interval(self.scenario)
             and all(later - earlier >= self.least for earlier, later in pairwise(days))
-            and days[-1] - days[0] <= clock.longest_span(self.scenario)
+            and days[-1] - origin <= min(clock.longest_span(each.scenario) for each in self.places)
         )
 
     def _ranked(self, candidates: list[Days]) -> list[Days]:
@@ -152,8 +192,21 @@ class Search:
         return [int(each.sum()) for each in self.successes(candidates, replicates)]
 
     def successes(self, candidates: list[Days], replicates: range) -> list[NDArray[np.bool_]]:
-        campaigns = [campaign_of(self.scenario, days) for days in candidates]
-        kept = self.runner.run(
-            campaigns, replicates, lambda _, end: OUTPUTS["eliminated"].total(end)
+        each, goal = (
+            replicates[: -(-len(replicates) // len(self.places))],
+            OUTPUTS[GOALS[self.aim.goal]],
         )
+        work = [
+            Block(
+                start,
+                [
+                    campaign_of(scenario, days, from_start=self.aim.from_start)
+                    for days in candidates
+                ],
+                each,
+                draw,
+            )
+            for scenario, start, draw in self.places
+        ]
+        kept = self.runner.run(work, lambda _, __, outcome: goal.total(outcome))
         return [np.concatenate(blocks) for blocks in kept]

@@ -1,9 +1,9 @@
 """Search for round days."""
 
 from vivax_mda.engines.runner import Runner
-from vivax_mda.model.scenario import Scenario
-from vivax_mda.schedule.least_burden import optimise
-from vivax_mda.schedule.most_elimination import Search
+from vivax_mda.schedule.effort import SEARCH_DRAWS
+from vivax_mda.schedule.least_burden import least_burden
+from vivax_mda.schedule.most_elimination import Aim, Place, Search
 from vivax_mda.stages.running import Call, main, run_batch
 from vivax_mda.tasks.archive import Writer
 from vivax_mda.tasks.definitions import SearchTask
@@ -12,12 +12,24 @@ from vivax_mda.tasks.results import Results
 
 
 def search(task: SearchTask, results: Results, writer: Writer) -> None:
-    scenario, least = Scenario(**task.scenario), task.least_interval
-    optimum = optimise(scenario, task.rounds, starts=task.starts, least_interval=least)
+    draws, least = results.draws(task), task.least_interval
+    scenario, calibration = draws.scenario(), results.calibration(task.calibration)
+    if isinstance(calibration, str):
+        writer.put(task.key, calibration)
+        return
+    optimum = least_burden(scenario, calibration, task.rounds, task.starts, least)
     days: tuple[float, ...] = optimum.round_days
     if task.engine:
-        runner = Runner(task.engine, results.start(task.calibration), task.seed)
-        days = Search(scenario, runner, least, task.replicates).best_days(optimum)
+        numbers = range(SEARCH_DRAWS) if task.uncertainty else [None]
+        places = [
+            Place(draws.scenario(n), start, n or 0)
+            for n in numbers
+            if (start := results.start(task.calibration, n))
+        ]
+        aim = Aim(task.goal, least, task.replicates, task.from_start)
+        days = Search(scenario, calibration, places, Runner(task.engine, task.seed), aim).best_days(
+            optimum
+        )
     result = {
         "round_days": days,
         "starts_at_best": optimum.starts_at_best,

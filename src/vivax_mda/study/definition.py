@@ -2,12 +2,16 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from datetime import date
 from typing import Any
 
 from vivax_mda.basics.fingerprint import digest
-from vivax_mda.model.scenario import Scenario
+from vivax_mda.basics.ranges import Range
+from vivax_mda.model.scenario import KEYS, Scenario
+from vivax_mda.model.uncertainty import Observations, Uncertainty
 from vivax_mda.study.options import BANDS_UP_TO, Options
+from vivax_mda.study.sites.table import SitesTable
 from vivax_mda.study.timing import Timing
 
 
@@ -17,14 +21,18 @@ class Point:
 
     label: str
     site: str | None
-    scenario: Scenario | None  # None where there is nothing to simulate
-    timed_for: Scenario | None  # the scenario that the timing refers to
     rounds: int
     timing: Timing
     least_interval: float
-    engine: str
-    search_engine: str  # the one for `timed_for`
-    absence: str = ""  # why there is no scenario
+    scenario: Scenario | None = None  # with the medians of any ranges
+    absence: str = ""  # why there is none
+    timed_for: Scenario | None = None  # the scenario that the timing refers to
+    engine: str = ""
+    search_engine: str = ""  # the one for `timed_for`
+    ranges: dict[str, Range] = field(default_factory=dict)
+    observations: Observations | None = None
+    uncertainty: Uncertainty | None = None
+    notes: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -53,19 +61,24 @@ class Study:
     layout: str | None
     experiments: list[Experiment]
     notices: list[str]
+    start_date: date | None
+    table: SitesTable | None
 
     def values_used(self) -> dict[str, list[Any]]:
-        """Every value that each scenario key takes at some point."""
-        scenarios = {point.scenario for each in self.experiments for point in each.points}
-        rows = [vars(scenario) for scenario in scenarios if scenario]
-        return {
-            name: sorted({row[name] for row in rows}, key=_sortable)
-            for name in (rows[0] if rows else ())
+        """Every value or range that each scenario key takes at some point."""
+        points = [point for each in self.experiments for point in each.points if point.scenario]
+        used = {
+            name: {point.ranges.get(name, getattr(point.scenario, name)) for point in points}
+            for name in KEYS
         }
-
-
-def _sortable(value: Any) -> tuple[str, Any]:
-    return type(value).__name__, value
+        return {
+            name: [
+                str(value) if isinstance(value, Range) else value
+                for value in sorted(values, key=lambda value: (type(value).__name__, value))
+            ]
+            for name, values in used.items()
+            if points
+        }
 
 
 def grid_size(axes: dict[str, list[Any]]) -> int:

@@ -111,7 +111,8 @@ class _Converter:
                 last_value = key
                 continue
             name = str(self.convert(key, trail))
-            name = name if trail.endswith("experiments.") else key_spelling(name)
+            is_title = trail.endswith(("experiments.", ".options.")) and name != "name"
+            name = name if is_title else key_spelling(name)
             place = f"{self.path}, line {key.start_mark.line + 1}"
             if name in section:
                 first = section.place(name).rpartition(", ")[2]
@@ -125,7 +126,12 @@ class _Converter:
 
     def _list(self, node: yaml.SequenceNode, trail: str) -> list[Any]:
         """In [5,000, 10,000] some commas belong to numbers; in [100,200,300] none do."""
-        values = [self.convert(item, trail) for item in node.value]
+        values = [
+            self.convert(
+                item, trail + "entry." * (trail.endswith(".options.") and len(item.value) > 1)
+            )
+            for item in node.value
+        ]
         runs = [values[:1]]  # of values with nothing but commas between them
         for value, pair in zip(values[1:], pairwise(node.value), strict=True):
             if _touching(*pair):

@@ -1,19 +1,31 @@
 """Expand an experiment into its points, and check what only a whole point can show."""
 
 from dataclasses import dataclass, field, replace
+from datetime import date
 from itertools import product
 from typing import Any
 
+from vivax_mda.basics.dates import Date, day_of_year
 from vivax_mda.basics.errors import InputError
 from vivax_mda.basics.quantities import YEAR
 from vivax_mda.model import clock
 from vivax_mda.model.campaign import choose_engine
-from vivax_mda.model.scenario import ALTERNATIVES, DEFAULTS, Scenario, layered
-from vivax_mda.processes.place import PAPER_M0
+from vivax_mda.model.scenario import (
+    ALTERNATIVES,
+    DEFAULTS,
+    Scenario,
+    layered,
+    medians,
+    preset_keys,
+    quantile,
+)
+from vivax_mda.model.uncertainty import Observations
+from vivax_mda.study.choices import Choice
 from vivax_mda.study.definition import Point, axis_label
 from vivax_mda.study.options import Options
-from vivax_mda.study.sites.table import Site
-from vivax_mda.study.timing import SEARCHES, Timing
+from vivax_mda.study.sites.site import Site
+from vivax_mda.study.timing import SEARCHES, Timing, days_after_start
+from vivax_mda.study.uncertainties import age_notes, observations_of, ranges_in, with_draws
 from vivax_mda.wording import phrases
 
 _USUAL_ROUNDS = 4
@@ -27,11 +39,14 @@ class Grid:
     place: str
     options: Options
     base: dict[str, Any]
-    sites: dict[str, Site]
-    own: dict[str, Any]
-    axes: dict[str, list[Any]]
-    schedules: list[dict[str, Any]]  # each a timing, and the axis values that it is for
+    sites: dict[str, Site] = field(default_factory=dict)
+    own: dict[str, Any] = field(default_factory=dict)
+    axes: dict[str, list[Any]] = field(default_factory=dict)
+    choices: dict[str, Choice] = field(default_factory=dict)
+    schedules: list[dict[str, Any]] = field(default_factory=list)  # a timing, and where it holds
     lacking: dict[str, str] = field(default_factory=dict)  # what a site has no data on
+    start_date: date | None = None
+    seed: int = 1
 
     def points(self, problems: list[str], notices: list[str]) -> list[Point]:
         if not self.options.reoptimise and (clash := self.axes.keys() & _CLOCK_KEYS):
@@ -54,61 +69,97 @@ class Grid:
         problems += faults.values()
         notices += [f"{self.place}: {notice}" for notice in _idle_keys(points)]
         if self.options.engine is None and "engine" not in self.axes:
-            return _with_one_engine(points)
-        return points
+            points = _with_one_engine(points)
+        return with_draws(points, self._shared_layers(), self.seed)
 
-    def site_inputs(self) -> list[dict[str, Any]]:
-        """What each site was taken to have, in the table's columns and in the essentials."""
-        columns = {name for site in self.sites.values() for name in site.keys}
-        targets = [*layered(self.base, self.own, self.axes).keys() | columns]
-        shown = ["humans", *([n for n in ALTERNATIVES["transmission"] if n in targets] or ["m0"])]
-        shown += [name for name in DEFAULTS if name in columns and name not in shown]
-        read = []
-        for site in self.sites.values():
-            fallback = {} if site.name in self.lacking else DEFAULTS | {"m0": PAPER_M0}
-            layers = {"default": fallback, "study": self.base, "table": site.keys}
-            marked = [
-                {n: (v, origin) for n, v in keys.items() if v is not None}
-                for origin, keys in layers.items()
-            ]
-            marked += [
-                {n: (v, "study") for n, v in self.own.items()},
-                dict.fromkeys(self.axes, (None, "varied")),
-            ]
-            inputs, unset = layered(*marked), (None, "missing" if site.name in self.lacking else "")
-            read.append(
-                {"name": site.name, "inputs": {name: inputs.get(name, unset) for name in shown}}
-            )
-        return read
+    def _shared_layers(self) -> list[dict[str, Any]]:
+        varied = [{name: value} for name, values in self.axes.items() for value in values]
+        layers = [self.base, self.own, *(choice.keys for choice in self.choices.values()), *varied]
+        return [
+            with_preset(layered(self.base, layer) if "preset" in layer else layer)
+            for layer in layers
+        ]
 
     def _point(self, label: str, chosen: dict[str, Any]) -> Point:
-        options = self.options.__dict__ | chosen
+        choice = self.choices.get(chosen.get("option", ""), Choice({}, {}))
+        options = self.options.__dict__ | choice.options | chosen
         timing = self._timing(chosen) if self.schedules else options["timing"]
-        rounds = self._rounds(timing, options["rounds"])
-        name, least = chosen.get("site"), options["least_interval"]
-        fixed = layered(self.base, self.sites[name].keys if name else {}, self.own)
-        keys = layered(fixed, {key: value for key, value in chosen.items() if key in DEFAULTS})
-        if keys.get("prevalence") == 0 or name in self.lacking:
-            why = (
-                phrases.NO_MALARIA
-                if keys.get("prevalence") == 0
-                else phrases.no_data(self.lacking[chosen["site"]])
+        rounds, site = (
+            self._rounds(timing, options["rounds"]),
+            self.sites.get(chosen.get("site", "")),
+        )
+        point = Point(label, site.name if site else None, rounds, timing, options["least_interval"])
+        varied = {
+            name: value for name, value in chosen.items() if name in DEFAULTS or name == "preset"
+        }
+        later = layered(self.own, choice.keys, varied)
+        fixed, data = self._with_site(site, later)
+        keys = layered(fixed, later)
+        if absence := self._absence(point.site, keys, data):
+            return replace(point, absence=absence)
+        scenario, ranges = self._scenario(keys, timing, rounds, data)
+        timed_for = scenario
+        if not self.options.reoptimise and not self._absence(point.site, fixed, data):
+            timed_for, _ = self._scenario(
+                layered(fixed, self.own, choice.keys), timing, rounds, data
             )
-            return Point(label, name, None, None, rounds, timing, least, "", "", why)
-        scenario = timed_for = self._scenario(keys, timing, rounds)
-        if not self.options.reoptimise and fixed.get("prevalence") != 0:
-            timed_for = self._scenario(fixed, timing, rounds)
-        timing = timing.in_order()
-        engine = search_engine = choose_engine(scenario, rounds, options["engine"])
+        # A range's median may be the very value that the mean field is limited to.
+        probe = scenario.model_copy(
+            update={name: quantile(name, ranges[name], 0.9) for name in ranges}
+        )
+        engine = search_engine = choose_engine(probe, rounds, options["engine"])
         clock.coverages(scenario, rounds)
-        if timing.kind == "elimination":
+        if timing.kind == "elimination" and engine == "mean_field":
             search_engine = choose_engine(timed_for, rounds, options["engine"])
-        if timing.kind == "every":
-            start = clock.burn_in_end(scenario)
-            timing = Timing("days", tuple(start + n * timing.numbers[0] for n in range(rounds)))
+        timing = timing.in_days(self.start_date, clock.burn_in_end(scenario), rounds).in_order()
         timing = Timing(timing.kind if rounds else "days", timing.numbers[:rounds])
-        _check_timing(timed_for, timing, rounds, least)
-        return Point(label, name, scenario, timed_for, rounds, timing, least, engine, search_engine)
+        _check_timing(timed_for, timing, rounds, point.least_interval, bool(self.choices))
+        return replace(
+            point,
+            scenario=scenario,
+            timed_for=timed_for,
+            timing=timing,
+            engine=engine,
+            search_engine=search_engine,
+            ranges=ranges,
+            observations=data,
+            notes=age_notes(data, self.start_date) if data else [],
+        )
+
+    def _with_site(
+        self, site: Site | None, later: dict[str, Any]
+    ) -> tuple[dict[str, Any], Observations | None]:
+        """The base under the site's keys, and the site's data unless later keys override them."""
+        keys = layered(self.base, site.keys if site else {})
+        overridden = any(
+            later.get(name) is not None
+            for name in ("prevalence", "m0", *("cases", "incidence") * bool(site and site.periods))
+        )
+        if site is None or not (site.periods or site.survey) or overridden:
+            return keys, None
+        data = observations_of(site, layered(keys, later), self.start_date, self.options.fit_years)
+        if site.periods:  # a rough level, which the fit replaces
+            recent = [each for each in data.periods if each.end > data.periods[-1].end - 24]
+            recent = recent if any(each.cases for each in recent) else [*data.periods]
+            keys["cases"] = (
+                12
+                * sum(each.cases for each in recent)
+                / max(sum(each.months for each in recent), 1)
+            )
+        return keys, data
+
+    def _absence(self, site: str | None, keys: dict[str, Any], data: Observations | None) -> str:
+        if keys.get("prevalence") == 0:
+            return phrases.NO_MALARIA
+        if site in self.lacking:
+            return phrases.no_data(self.lacking[site])
+        if data and self.sites[site or ""].periods and not data.periods:
+            return phrases.no_data("cases before the start_date")
+        return (
+            phrases.NO_CASES
+            if any(keys.get(name) == 0 for name in ALTERNATIVES["transmission"])
+            else ""
+        )
 
     def _timing(self, chosen: dict[str, Any]) -> Timing:
         for entry in self.schedules:
@@ -116,27 +167,46 @@ class Grid:
                 return entry["timing"]
         raise InputError("schedules: got none for this point, expected one for each")
 
+    @property
+    def _lists_serve_fewer(self) -> bool:
+        return "rounds" in self.axes or bool(self.choices)
+
     def _rounds(self, timing: Timing, rounds: int | None) -> int:
         if timing.rounds is None:
             return _USUAL_ROUNDS if rounds is None else rounds
         if rounds is None or rounds == timing.rounds:
             return timing.rounds
-        if "rounds" in self.axes and rounds < timing.rounds:
+        if self._lists_serve_fewer and rounds < timing.rounds:
             return rounds
         raise InputError(f"rounds: got {rounds}, expected {timing.rounds}, as timing lists")
 
-    def _scenario(self, keys: dict[str, Any], timing: Timing, rounds: int) -> Scenario:
-        """A list of coverages follows its days into their order, and is cut to the rounds."""
-        shares = keys.get("coverage")
-        if not isinstance(shares, tuple):
-            return Scenario(**keys)
-        if timing.kind == "days" and timing.in_order() != timing:
-            if len(shares) < len(timing.numbers):
-                clock.coverages(Scenario(**keys), len(timing.numbers))
-            order = sorted(range(len(timing.numbers)), key=timing.numbers.__getitem__)
-            shares = (*(shares[index] for index in order), *shares[len(order) :])
-        cut = rounds if "rounds" in self.axes and rounds else None
-        return Scenario(**keys | {"coverage": shares[:cut]})
+    def _scenario(
+        self, given: dict[str, Any], timing: Timing, rounds: int, data: Observations | None
+    ) -> tuple[Scenario, dict[str, Any]]:
+        """With the medians of its ranges, and those."""
+        keys = with_preset(given)
+        keys, ranges = medians(keys), ranges_in(keys)
+        first_day = YEAR * (keys.get("burn_in_years", DEFAULTS["burn_in_years"]) or 0)
+        if isinstance(start := keys.get("vector_control_start"), Date):
+            keys["vector_control_start"] = first_day + days_after_start(
+                "vector_control_start", start, self.start_date
+            )
+        if self.start_date and (keys.get("monthly_abundance") or (data and data.periods)):
+            keys["start_day_of_year"] = day_of_year(self.start_date.month, self.start_date.day)
+        if isinstance(shares := keys.get("coverage"), tuple):
+            # A list of coverages follows its days into their order, and is cut to the rounds.
+            listed = timing.in_days(self.start_date, first_day, 0)
+            if listed.in_order() != listed:
+                if len(shares) < len(days := listed.numbers):
+                    clock.coverages(Scenario(**keys), len(days))
+                order = sorted(range(len(listed.numbers)), key=listed.numbers.__getitem__)
+                shares = (*(shares[index] for index in order), *shares[len(order) :])
+            keys["coverage"] = shares[: rounds if self._lists_serve_fewer and rounds else None]
+        return Scenario(**keys), ranges
+
+
+def with_preset(keys: dict[str, Any]) -> dict[str, Any]:
+    return layered(preset_keys(keys.get("preset", "paper")), keys)
 
 
 def _with_one_engine(points: list[Point]) -> list[Point]:
@@ -156,6 +226,8 @@ def _idle_keys(points: list[Point]) -> list[str]:
     timed = any(s.vector_control_start is not None or s.vector_control_days for s, _ in runs)
     if timed and not any(scenario.vector_control for scenario, _ in runs):
         notices.append("vector_control is 0, so its start and its days have no effect.")
+    fitted = any(p.scenario and p.scenario.burn_in_years and p.observations for p in points)
+    notices += ["What is fitted holds on day 0; set burn_in_years: 0 to start from it."] * fitted
     return [*dict.fromkeys(notices)][:5]
 
 
@@ -167,13 +239,22 @@ def latest_end(scenario: Scenario, timing: Timing) -> int:
     return clock.verdict_day(scenario, clock.days_from_intervals(scenario, YEAR, [x0]))
 
 
-def _check_timing(scenario: Scenario, timing: Timing, rounds: int, least_interval: float) -> None:
+def _check_timing(
+    scenario: Scenario, timing: Timing, rounds: int, least_interval: float, from_start: bool
+) -> None:
     try:
+        days = timing.numbers
         if timing.kind in SEARCHES:
             clock.check_room(scenario, rounds, least_interval)
-        days = timing.numbers
+            latest = (
+                clock.latest_first_interval(scenario),
+                *[max(least_interval, 30)] * (rounds - 1),
+            )
+            days = clock.days_from_intervals(scenario, YEAR, latest) if from_start else ()
         if timing.kind == "intervals":
             days = clock.days_from_intervals(scenario, YEAR, days)
-        clock.check_horizon(days, latest_end(scenario, timing))
+        clock.check_horizon(
+            days, clock.verdict_day(scenario, ()) if from_start else latest_end(scenario, timing)
+        )
     except InputError as error:
         raise error.at("timing") from None

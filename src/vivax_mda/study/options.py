@@ -1,6 +1,9 @@
 """The keys of a study file, besides those of its scenario."""
 
-from vivax_mda.basics import arguments
+from datetime import date
+
+from vivax_mda.basics import arguments, limits
+from vivax_mda.basics.dates import FullDate
 from vivax_mda.basics.quantities import Choice, Number, Text, YesOrNo
 from vivax_mda.basics.settings import Settings, key
 from vivax_mda.study.sites.source import Source, SourceReader
@@ -8,6 +11,7 @@ from vivax_mda.study.timing import Timing, TimingReader
 
 LAYOUTS = ("paper",)
 BANDS_UP_TO = 50
+USUAL_DRAWS = 64
 VARIED_OPTIONS = ("rounds", "timing", "engine", "least_interval")
 
 
@@ -21,6 +25,11 @@ class Header(Settings):
     sites: Source | None = key(
         None, SourceReader(), "A CSV or xlsx table of sites, relative to the study file."
     )
+    start_date: date | None = key(
+        None,
+        FullDate(),
+        "The day on which the campaign's first year starts. Rounds can then be dated.",
+    )
     shard_minutes: float | None = key(
         None, Number(0.001, 1440), "Work in one job. Chosen from the study's size if not given."
     )
@@ -32,7 +41,18 @@ class Header(Settings):
 class Options(Settings):
     """Keys of an experiment. At the top of a study, they are the experiments' defaults."""
 
-    replicates: int = key(1000, arguments.REPLICATES, "Stochastic runs of each grid point.")
+    replicates: int = key(
+        1000, arguments.REPLICATES, "Stochastic runs of each grid point, over all draws."
+    )
+    draws: int | None = key(
+        None,
+        Number(2, limits.DRAWS, "whole"),
+        f"Draws of the ranges and of what data leave open; {USUAL_DRAWS}, or a quarter of `replicates` if fewer.",
+    )
+    fit_years: int = key(4, Number(1, 15, "whole"), "The last years of a series that are fitted.")
+    goal: str = key(
+        "elimination", arguments.GOAL, "What `target`, `timing: elimination` and `options` aim at."
+    )
     rounds: int | None = key(None, arguments.ROUNDS, "Rounds of MDA; 4 unless `timing` lists them.")
     timing: Timing = key(Timing("optimal"), TimingReader(), "When the rounds are given.")
     engine: str | None = key(
@@ -55,7 +75,7 @@ class Options(Settings):
     target: float | None = key(
         None,
         Number(0, 1, "share", open_low=True),
-        "Also find the fewest rounds that reach this probability of elimination.",
+        "The probability of the goal to reach: with the fewest rounds, or with each of the `options`.",
     )
     max_rounds: int = key(
         6, arguments.ROUNDS, "Most rounds tried for a `target`, unless `rounds` is varied."
@@ -64,3 +84,13 @@ class Options(Settings):
         None, YesOrNo(), f"Keep quantiles of I and L over time. True up to {BANDS_UP_TO} points."
     )
     record_every: int = key(7, Number(1, 30, "whole"), "Days between the points of curves.")
+
+    def _conflicts(self) -> list[str]:
+        too_many = (self.draws or 0) > self.replicates
+        return [
+            f"draws: got {self.draws}, expected at most the {self.replicates} replicates"
+        ] * too_many
+
+    @property
+    def draw_count(self) -> int:
+        return self.draws or min(USUAL_DRAWS, max(self.replicates // 4, 1))

@@ -1,6 +1,7 @@
 """Read a study, and report every problem in it at once."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,19 +11,20 @@ from vivax_mda.basics.errors import InputError, closest, unknown_key
 from vivax_mda.basics.quantities import is_list, key_spelling, listed, shown
 from vivax_mda.basics.settings import readers
 from vivax_mda.model.scenario import ALTERNATIVES, DEFAULTS, layered
-from vivax_mda.processes.place import PAPER_M0
+from vivax_mda.study.as_read import resolved, site_inputs
+from vivax_mda.study.choices import OWN_OPTIONS, Choice, read_choices
 from vivax_mda.study.definition import Experiment, Study, axis_label, file_name, grid_size
 from vivax_mda.study.document import Section, as_section, read_document, read_settings
-from vivax_mda.study.grid import Grid
+from vivax_mda.study.grid import Grid, with_preset
+from vivax_mda.study.notices import MANY_SITES, condensed
 from vivax_mda.study.options import VARIED_OPTIONS, Header, Options
-from vivax_mda.study.sites.gaps import sites_without_data
+from vivax_mda.study.site_layers import with_sites
 from vivax_mda.study.sites.source import Source
 from vivax_mda.study.sites.table import SitesTable, read_sites
-from vivax_mda.study.timing import Timing
 from vivax_mda.study.values import read_scenario_key
 
 Readers = Mapping[str, Callable[[Any], Any]]
-_SCENARIO: Readers = {name: partial(read_scenario_key, name) for name in DEFAULTS}
+_SCENARIO: Readers = {name: partial(read_scenario_key, name) for name in (*DEFAULTS, "preset")}
 _HEADER = readers(Header)
 _OPTIONS = readers(Options)
 _AXES = {**_SCENARIO, **{name: _OPTIONS[name] for name in VARIED_OPTIONS}}
@@ -34,11 +36,12 @@ def read_study(
     inspect: Callable[[Study], list[str]] = lambda _: [],
     section: str | None = None,
     given: dict[str, Any] | None = None,
+    full: bool = False,
 ) -> Study:
     """Later files and then the KEY=VALUE `settings` are laid over the first file.
 
     The study may be one `section` of that, or else `given` as keys. `inspect` may find more
-    problems in as much of it as could be read.
+    problems in as much of it as could be read. Unless `full`, a large table's like messages are one.
     """
     reader, origin = _Reader(), paths[0] if paths else Path("config")
     try:
@@ -47,12 +50,13 @@ def read_study(
             document.overlay(read_document(path, reader.problems, reader.notices))
         document.overlay(read_settings(settings, reader.problems))
         study = reader.study(document[key_spelling(section)] if section else document, origin)
+        reader.problems += [f"{origin}: {problem}" for problem in inspect(study)]
     except InputError as error:
-        raise InputError(*reader.problems, *error.problems) from None
-    reader.problems += [f"{origin}: {problem}" for problem in inspect(study)]
+        reader.problems += error.problems
+    many = max(reader.sites, len(reader.problems)) >= MANY_SITES and not full
     if reader.problems:
-        raise InputError(*dict.fromkeys(reader.problems))
-    study.notices[:] = dict.fromkeys(study.notices)
+        raise InputError(*(condensed if many else dict.fromkeys)(reader.problems))
+    study.notices[:] = (condensed if many else dict.fromkeys)(study.notices)
     return study
 
 
@@ -62,13 +66,21 @@ class _Reader:
     def __init__(self) -> None:
         self.problems: list[str] = []
         self.notices: list[str] = []
+        self.sites = 0
 
     def study(self, document: Section, path: Path) -> Study:
-        top = self._keys(document, "", _HEADER | _OPTIONS, ("scenario", "experiments"))
+        top = self._keys(
+            document,
+            "",
+            _HEADER | _OPTIONS | {"preset": _SCENARIO["preset"]},
+            ("scenario", "experiments"),
+        )
         header = Header(**{name: top.pop(name) for name in _HEADER if name in top})
-        base = self._scenario(document, "")
+        base = ({"preset": top.pop("preset")} if "preset" in top else {}) | self._scenario(
+            document, ""
+        )
         sites = self._sites(document, header.sites, path.parent) if header.sites else None
-        name = header.name or path.stem
+        name, self.sites = header.name or path.stem, len(sites.sites) if sites else 0
         titled = self._section(document, "experiments", "")
         if not titled and not document.get("experiments"):
             self._fault(document, "", "experiments", "got none, expected at least one")
@@ -76,6 +88,7 @@ class _Reader:
         room = limits.GRID_POINTS
         for title in titled:
             grid = self._grid(titled, title, top, base, sites)
+            grid = replace(grid, start_date=header.start_date, seed=header.seed)
             room -= grid_size(grid.axes)
             if room < 0:
                 raise InputError(
@@ -84,14 +97,14 @@ class _Reader:
                 )
             if (twin := experiments.get(file_name(title).casefold())) is not None:
                 self.problems.append(f"{grid.place}: its files would clash with {twin.name!r}'s")
-            resolved = {"name": name, "seed": header.seed, **_resolved(title, grid)}
+            whole = {"name": name, "seed": header.seed, **resolved(title, grid)}
             experiment = Experiment(
                 title,
                 grid.options,
                 grid.axes,
                 grid.points(self.problems, self.notices),
-                resolved,
-                grid.site_inputs(),
+                whole,
+                site_inputs(grid),
             )
             experiments[file_name(title).casefold()] = experiment
         return Study(
@@ -101,6 +114,8 @@ class _Reader:
             header.layout,
             [*experiments.values()],
             self.notices,
+            header.start_date,
+            sites,
         )
 
     def _fault(self, section: Section, trail: str, name: str, message: object) -> None:
@@ -152,35 +167,49 @@ class _Reader:
         base: dict[str, Any],
         table: SitesTable | None,
     ) -> Grid:
-        sites = table.sites if table else []
         section, trail = self._section(titled, title, "experiments."), f"experiments.{title}."
         place = f"{titled.place(title)}: experiments.{title}"
         if not title:
             self.problems.append(f"{place}: got no name, expected one")
-        given = self._keys(section, trail, _OPTIONS, ("scenario", "vary", "schedules"))
-        options = Options(**(defaults | given))
-        axes: dict[str, list[Any]] = {"site": [site.name for site in sites]} if sites else {}
-        axes |= self._axes(section, trail)
-        own = self._scenario(section, trail)
-        if options.target is not None and "rounds" not in axes:
-            axes["rounds"] = list(range(_most_rounds(options, (base | own).get("coverage")) + 1))
-        if overridden := sorted({name for site in sites for name in site.keys} & {*own, *axes}):
-            self.notices.append(f"{place} overrides the sites' own {', '.join(overridden)}")
-        shared = {*axes, *(name for name, value in (base | own).items() if value is not None)}
-        lacking: dict[str, str] = {}
+        given = self._keys(section, trail, _OPTIONS, ("scenario", "vary", "options", "schedules"))
         try:
-            lacking = sites_without_data(table, shared, self.notices) if table else {}
+            options = Options(**(defaults | given))
         except InputError as error:
-            self.problems += error.problems
-        keys = layered(base, *(site.keys for site in sites), own, axes)
+            raise error.at(place) from None
+        axes: dict[str, list[Any]] = {"site": [site.name for site in table.sites]} if table else {}
+        axes |= self._axes(section, trail)
+        own, choices = self._scenario(section, trail), self._choices(section, trail)
+        if choices:
+            axes["option"] = [*choices]
+            if clash := [
+                name for name in axes if any(name in c.keys | c.options for c in choices.values())
+            ] + ["rounds"] * ("rounds" in given):
+                self._fault(
+                    section,
+                    trail,
+                    "options",
+                    f"got {clash[0]} for the whole experiment too, expected it in each option alone",
+                )
+        elif options.target is not None and "rounds" not in axes:
+            axes["rounds"] = list(range(_most_rounds(options, (base | own).get("coverage")) + 1))
+        grid = Grid(place, options, base, {}, own, axes, choices, self._schedules(section, trail))
+        grid = with_sites(grid, table, self.problems, self.notices) if table else grid
+        keys = with_preset(layered(base, *(site.keys for site in grid.sites.values()), own)) | axes
         if keys.get("monthly_abundance") and "regulated" not in listed(keys.get("mosquitoes")):
             self.notices.append(
                 f"{place}: unregulated mosquitoes can die out by chance in a dry season; "
                 "with monthly_abundance, consider mosquitoes: regulated"
             )
-        by_name = {site.name: site for site in sites}
-        return Grid(
-            place, options, base, by_name, own, axes, self._schedules(section, trail), lacking
+        return grid
+
+    def _choices(self, section: Section, trail: str) -> dict[str, Choice]:
+        if "options" not in section:
+            return {}
+        known = {**_SCENARIO, **{name: _OPTIONS[name] for name in OWN_OPTIONS}}
+        return read_choices(
+            section["options"],
+            lambda keys, name: self._keys(keys, f"{trail}options.{name}", known),
+            partial(self._fault, section, trail, "options"),
         )
 
     def _axes(self, section: Section, trail: str) -> dict[str, list[Any]]:
@@ -245,22 +274,3 @@ def _misplaced(name: str, known: list[str]) -> str:
     if closest(name, known) is None and (match := closest(name, _SCENARIO)):
         return f"unknown key; did you mean '{match}', under 'scenario:'?"
     return unknown_key(name, known)
-
-
-def _resolved(title: str, grid: Grid) -> dict[str, Any]:
-    def plain(keys: Mapping[str, Any]) -> dict[str, Any]:
-        return {k: str(v) if isinstance(v, Timing) else v for k, v in keys.items() if v is not None}
-
-    vary = {
-        name: [str(value) if isinstance(value, Timing) else value for value in values]
-        for name, values in grid.axes.items()
-        if name != "site"
-    }
-    parts = {"scenario": grid.own, "vary": vary, "schedules": [*map(plain, grid.schedules)]}
-    experiment = plain(grid.options.__dict__) | {name: part for name, part in parts.items() if part}
-    resolved = {
-        "scenario": plain(layered(DEFAULTS | {"m0": PAPER_M0}, grid.base)),
-        "experiments": {title: experiment},
-    }
-    sites = {name: site.keys for name, site in grid.sites.items()}
-    return resolved | ({"sites": sites} if sites else {})

@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import date
 from typing import Any
 
-from vivax_mda.basics.errors import closest
+from vivax_mda.basics.dates import Date, read_date
+from vivax_mda.basics.errors import InputError, closest
 from vivax_mda.basics.quantities import SEVERAL_VALUES, Number, is_list, refusal
 from vivax_mda.model.clock import read_days
 
@@ -14,29 +16,62 @@ SEARCHES = ("optimal", "elimination")
 
 @dataclass(frozen=True)
 class Timing:
-    kind: str  # optimal, elimination, every, days or intervals
+    kind: str  # optimal, elimination, every, days, dates or intervals
     numbers: tuple[float, ...] = ()
+    dates: tuple[Date, ...] = ()  # of each round, or for `every` of the first
 
     @property
     def rounds(self) -> int | None:
         """The number of rounds, if the timing fixes it."""
-        return len(self.numbers) if self.kind in {"days", "intervals"} else None
+        return (
+            len(self.numbers or self.dates) if self.kind in {"days", "dates", "intervals"} else None
+        )
 
     def in_order(self) -> "Timing":
-        return Timing("days", tuple(sorted(self.numbers))) if self.kind == "days" else self
+        return replace(self, numbers=tuple(sorted(self.numbers))) if self.kind == "days" else self
+
+    def in_days(self, start_date: date | None, first_day: int, rounds: int) -> "Timing":
+        """`first_day` is the end of the burn-in, which is the start date."""
+        days = [0.0]
+        for each in self.dates:
+            days.append(days_after_start("timing", each, start_date, days[-1] + (len(days) > 1)))
+        if self.kind == "every":
+            return Timing(
+                "days", tuple(first_day + days[-1] + n * self.numbers[0] for n in range(rounds))
+            )
+        return Timing("days", tuple(first_day + day for day in days[1:])) if self.dates else self
 
     def __str__(self) -> str:
-        numbers = " ".join(f"{number:.15g}" for number in self.numbers)
-        return f"every {numbers} days" if self.kind == "every" else f"{self.kind} {numbers}".strip()
+        numbers, dates = (
+            " ".join(f"{n:.15g}" for n in self.numbers),
+            ", ".join(map(str, self.dates)),
+        )
+        if self.kind == "every":
+            return f"every {numbers} days" + (dates and f" from {dates}")
+        return dates or f"{self.kind} {numbers}".strip()
+
+
+def days_after_start(key: str, when: Date, start_date: date | None, not_before: float = 0) -> int:
+    if start_date is None:
+        raise InputError(
+            f"{key}: got the date {when}, expected a day's number, or a start_date at the top of the study"
+        )
+    if (days := when.days_after(start_date, not_before)) < 0:
+        raise InputError(
+            f"{key}: got {when}, expected a date from the start_date, {start_date}, on"
+        )
+    return days
 
 
 class TimingReader:
     def __str__(self) -> str:
-        return "optimal, elimination, every N days, a list of round days, or intervals x0 x1 ..."
+        return "optimal, elimination, every N days [from a date], a list of round days, dates or months, or intervals x0 x1 ..."
 
     def __call__(self, value: Any) -> Timing:
         if isinstance(value, Timing):
             return value
+        if dates := self._dates(value):
+            return Timing("dates", dates=dates)
         if is_list(value) and any(str(each)[:1].isalpha() for each in value):
             raise refusal(value, str(self), SEVERAL_VALUES)
         if is_list(value) or (isinstance(value, int | float) and not isinstance(value, bool)):
@@ -48,13 +83,32 @@ class TimingReader:
         if word in SEARCHES and not rest:
             return Timing(word)
         if word == "every":
-            gap = re.sub(r"^(?=day|week|month|year)", "1 ", str(rest))
-            return Timing("every", (Number(0, 3650, "days")(gap),))
+            gap, *first = re.split(r",? (?:from|starting)(?: in| on)? ", str(rest), maxsplit=1)
+            if first and len(dates := self._dates(first)) != 1:
+                raise refusal(first[0], "a date or a month")
+            return Timing(
+                "every",
+                (Number(0, 3650, "days")(re.sub(r"^(?=day|week|month|year)", "1 ", gap)),),
+                dates,
+            )
         if word == "intervals":
             return Timing("intervals", read_days(rest))
-        if word in {"day", "days", "round_days"}:
-            return self([] if rest == "" else read_days(rest))
+        if word in {"day", "days", "round_days", "dates"}:
+            return self([] if rest == "" else rest if self._dates(rest) else read_days(rest))
         if word[:1].isdigit():
             return self(read_days(value))
         match = closest(word, SEARCHES, 0.6)
         raise refusal(value, str(self), f"did you mean '{match}'?" if match else "")
+
+    def _dates(self, value: Any) -> tuple[Date, ...]:
+        parts = (
+            value
+            if is_list(value)
+            else [value]
+            if read_date(value)
+            else re.split(r"\s*[,;]\s*|\s+(?=\d{4}-)", str(value))
+        )
+        dates = [read_date(part) for part in parts]
+        if any(dates) and not all(dates) and not str(value).lower().startswith(("every", "dates")):
+            raise refusal(value, "all dates or months, or all days' numbers")
+        return tuple(filter(None, dates)) if all(dates) else ()

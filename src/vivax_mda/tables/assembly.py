@@ -6,6 +6,8 @@ are written, so a table need not fit in memory.
 
 import json
 import math
+from datetime import date
+from functools import partial
 from typing import Any
 
 import dask.array as da
@@ -14,9 +16,12 @@ import xarray as xr
 from dask.base import compute
 from dask.delayed import delayed
 
+from vivax_mda.basics.dates import date_after
 from vivax_mda.basics.provenance import result_attributes
+from vivax_mda.model.scenario import KEYS
 from vivax_mda.replicates.bands import QUANTILES
-from vivax_mda.tables.summary import Values, curves, single_values
+from vivax_mda.tables.comparisons import leads_among
+from vivax_mda.tables.summary import Values, check_reachable, curves, single_values
 from vivax_mda.tables.variables import COUNTS, VARIABLES, axis_units
 from vivax_mda.tasks.jobs import TableJob
 from vivax_mda.wording import phrases
@@ -28,8 +33,18 @@ _ALWAYS = ("p_elimination", "p_elimination_lower", "p_elimination_upper", *COUNT
 def assemble(job: TableJob) -> xr.Dataset:
     axes = dict(job.axes)
     shape = tuple(map(len, axes.values()))
-    arrays = _single_values(job, shape)
-    arrays |= _curves(job, shape, int(np.nanmax(arrays.get("end_day", 0))) // job.record_every + 1)
+    rows = _rows(job)
+    assumptions = _line_up_influence(rows)
+    arrays = _columns(rows, shape)
+    simulated = {
+        row["engine_used"]: point
+        for row, point in zip(rows, job.points, strict=True)
+        if "engine_used" in row
+    }
+    days = int(np.nanmax(arrays.get("end_day", 0))) // job.record_every + 1
+    arrays |= _curves(
+        job, shape, days, {name for point in simulated.values() for name in curves(job, point)}
+    )
     sizes = {
         dim: size
         for name, array in arrays.items()
@@ -42,6 +57,9 @@ def assemble(job: TableJob) -> xr.Dataset:
         ),
         "round": (np.arange(sizes.get("round", 0)) + 1, "round of MDA"),
         "start": (np.arange(sizes.get("start", 0)) + 1, "start of the search, by rank"),
+        "period": (np.arange(sizes.get("period", 0)) + 1, "period of a site's data"),
+        "assumption": (assumptions, "uncertain key"),
+        "rival": (axes.get("option"), "option that is compared with"),
         "level": (np.array(QUANTILES), "level of the quantile"),
     }
     table = xr.Dataset(
@@ -59,19 +77,52 @@ def assemble(job: TableJob) -> xr.Dataset:
         "made_from": job.made_from,
         "study": json.dumps(job.study, ensure_ascii=False),
     }
+    table.attrs["goal"] = job.goal
+    if job.start_date:
+        table.attrs["start_date"] = str(job.start_date)
+        _add_dates(table, job.start_date)
     if job.target is not None:
-        _add_fewest_rounds(table, job.target)
+        table.attrs["target"] = job.target
+        if "rounds" in axes:
+            _add_fewest_rounds(table, job.target, f"p_{job.goal}")
     return table
 
 
-def _single_values(job: TableJob, shape: tuple[int, ...]) -> dict[str, Any]:
-    def chunk(first: int) -> list[Values]:
-        return [single_values(job, point) for point in job.points[first : first + _CHUNK]]
+def _rows(job: TableJob) -> list[Values]:
+    """Options are the last axis, so those of a place are neighbours."""
+    options = len(dict(job.axes).get("option", ()))
 
-    lazy = [delayed(chunk, pure=False)(first) for first in range(0, len(job.points), _CHUNK)]
-    rows = [row for rows in compute(*lazy) for row in rows]
+    def chunk(points: list[Any]) -> list[Values]:
+        rows = [single_values(job, point) for point in points]
+        for first in range(0, len(rows) * bool(options), options or 1):
+            leads_among(job, points[first : first + options], rows[first : first + options])
+        return rows
+
+    check_reachable(job)
+    size = (options or 1) * -(-_CHUNK // (options or 1))
+    lazy = [
+        delayed(partial(chunk, job.points[first : first + size]), pure=False)()
+        for first in range(0, len(job.points), size)
+    ]
+    return [row for rows in compute(*lazy) for row in rows]
+
+
+def _line_up_influence(rows: list[Values]) -> list[str]:
+    """Returns the assumptions. One that a point does not have explains nothing there."""
+    assumptions = [name for name in KEYS if any(name in row.get("influence", ()) for row in rows)]
+    spread = {name for row in rows for name in row if name.endswith(("_q05", "_q95"))}
+    for row in rows:
+        if (shares := row.pop("influence", None)) is not None and assumptions:
+            absent = math.nan if any(map(math.isnan, shares.values())) else 0.0
+            row["influence"] = [shares.get(name, absent) for name in assumptions]
+        elif "draws" not in row:  # all is known, so there is no spread
+            row |= {name: row[name[:-4]] for name in spread if name[:-4] in row}
+    return assumptions
+
+
+def _columns(rows: list[Values], shape: tuple[int, ...]) -> dict[str, Any]:
     sizes: dict[str, int] = {}
-    for name, value in (item for row in rows for item in row.items()):
+    for name, value in (item for row in rows for item in row.items() if VARIABLES[item[0]].dims):
         for dim, size in zip(VARIABLES[name].dims, np.shape(value), strict=True):
             sizes[dim] = max(size, sizes.get(dim, 1))
     names = {*_ALWAYS, *(name for row in rows for name in row)}
@@ -89,13 +140,12 @@ def _column(name: str, rows: list[Values], sizes: dict[str, int], shape: tuple[i
     )
     for index, row in enumerate(rows):
         if name in row:
-            column[(index, *map(slice, np.shape(row[name])))] = row[name]
+            value = row[name][: sizes["day"]] if "day" in dims else row[name]
+            column[(index, *map(slice, np.shape(value) if dims else ()))] = value
     return column.reshape(shape + column.shape[1:])
 
 
-def _curves(job: TableJob, shape: tuple[int, ...], days: int) -> dict[str, Any]:
-    by_engine = {each.ensemble.engine: each for each in job.points if not isinstance(each, str)}
-    names = {name for point in by_engine.values() for name in curves(job, point)}
+def _curves(job: TableJob, shape: tuple[int, ...], days: int, names: set[str]) -> dict[str, Any]:
     sizes = {"day": days, "level": len(QUANTILES)}
 
     def chunk(numbers: Any) -> dict[str, Any]:
@@ -134,17 +184,24 @@ def _coordinate(name: str, values: Any, meaning: str) -> tuple[str, Any, dict[st
     )
 
 
-def _add_fewest_rounds(table: xr.Dataset, target: float) -> None:
-    table.attrs["target"] = target
+def _add_dates(table: xr.Dataset, start: date) -> None:
+    firsts = np.unique(table["start_day"].values) if "start_day" in table else np.zeros(0)
+    if len(firsts := firsts[np.isfinite(firsts)]) == 1:
+        dates = [str(date_after(start, int(day - firsts[0]))) for day in table["day"].values]
+        table.coords["date"] = ("day", np.array(dates, object), _attrs("date", None))
+
+
+def _add_fewest_rounds(table: xr.Dataset, target: float, goal: str) -> None:
     for name, source in [
-        ("fewest_rounds", "p_elimination"),
-        ("fewest_rounds_assured", "p_elimination_lower"),
+        ("fewest_rounds", goal),
+        ("fewest_rounds_assured", f"{goal}_lower"),
     ]:
         # Replicates that faded out are no evidence for any campaign.
         faded = table.get("faded_out", 0)
-        reached = (table[source] - faded >= target * (1 - faded)) & (faded < phrases.MOST_FADING)
+        chance = table.get(source, table["p_elimination"])  # NaN throughout, if it is absent
+        reached = (chance - faded >= target * (1 - faded)) & (faded < phrases.MOST_FADING)
         fewest = table["rounds"].where(reached, math.inf).min("rounds")
         fewest = fewest.where((table["note"] != phrases.NO_MALARIA).any("rounds"), 0)
-        dims = [dim for dim in table[source].dims if dim != "rounds"]
+        dims = [dim for dim in chance.dims if dim != "rounds"]
         table[name] = fewest.where(fewest < math.inf).transpose(*dims)
         table[name].attrs = _attrs(VARIABLES[name].meaning, "1")

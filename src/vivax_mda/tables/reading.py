@@ -32,6 +32,11 @@ def grid_of(table: xr.Dataset) -> list[str]:
     return [str(dim) for dim in table["p_elimination"].dims]
 
 
+def goal_of(table: xr.Dataset) -> str:
+    """The variable that a target refers to."""
+    return f"p_{table.attrs.get('goal', 'elimination')}"
+
+
 def study_of(table: xr.Dataset) -> dict[str, Any]:
     return dict(json.loads(table.attrs["study"]))
 

@@ -4,19 +4,52 @@ from typing import Any
 
 import numpy as np
 
-from vivax_mda.compute.confidence import interval_names, paired_difference
+from vivax_mda.basics.errors import InputError
+from vivax_mda.compute.confidence import interval_names
 from vivax_mda.model import clock
-from vivax_mda.model.scenario import DEFAULTS, Scenario
+from vivax_mda.model.calibrated import Calibration
+from vivax_mda.model.campaign import campaign_of
+from vivax_mda.model.scenario import Scenario
 from vivax_mda.replicates import estimates
 from vivax_mda.replicates.bands import Bands
-from vivax_mda.tables.merging import eliminated_in_both, merged
+from vivax_mda.replicates.tally import Tally
+from vivax_mda.replicates.uncertain import over_draws
+from vivax_mda.tables.comparisons import lead
+from vivax_mda.tables.fits import fit_values
 from vivax_mda.tasks import archive
-from vivax_mda.tasks.definitions import EnsembleTask, PointTasks
+from vivax_mda.tasks.definitions import PointTasks
 from vivax_mda.tasks.jobs import TableJob
 from vivax_mda.tasks.results import Results
+from vivax_mda.tasks.sums import merged
 from vivax_mda.wording import phrases
+from vivax_mda.wording.calendar import Calendar
 
 Values = dict[str, Any]
+
+
+def refusal(job: TableJob, point: PointTasks) -> str:
+    """Why the model cannot reach the point's data, if it cannot in most draws."""
+    results, task = Results(job.sources), point.ensemble
+    central = [
+        results.calibration(task.calibration),
+        results.round_days(Scenario(**point.scenario), task.schedule),
+    ]
+    drawn = [
+        results.calibration(task.calibration, draw)
+        for draw in range(job.draws if task.uncertainty else 0)
+    ]
+    failures = [each for each in drawn if isinstance(each, str)]
+    reasons = [each for each in central if isinstance(each, str)] + failures * (
+        2 * len(failures) > len(drawn)
+    )
+    return reasons[0] if reasons else ""
+
+
+def check_reachable(job: TableJob) -> None:
+    """A site that the model cannot reach stops a study only if no other is left."""
+    points = [point for point in job.points if isinstance(point, PointTasks)]
+    if points and all(refusal(job, point) for point in points):
+        raise InputError(f"{points[0].ensemble.label}: {refusal(job, points[0])}")
 
 
 def single_values(job: TableJob, point: PointTasks | str) -> Values:
@@ -25,65 +58,80 @@ def single_values(job: TableJob, point: PointTasks | str) -> Values:
         return {"note": point} | (
             {"equilibrium_prevalence": 0.0} if point == phrases.NO_MALARIA else {}
         )
-    scenario, task, results = Scenario(**point.scenario), point.ensemble, Results(job.sources)
-    calibration, days = (
-        results.calibration(task.calibration),
-        results.round_days(scenario, task.schedule),
+    if reason := refusal(job, point):
+        return {"note": phrases.unreachable(reason)}
+    task, results = point.ensemble, Results(job.sources)
+    draws = results.draws(task, point.scenario)
+    scenario, calibration = draws.scenario(), results.calibration(task.calibration)
+    days = results.round_days(scenario, task.schedule)
+    assert isinstance(calibration, Calibration) and isinstance(days, tuple)  # noqa: PT018
+    tally, first = merged(task.key, job.stored[task.key]), job.stored[task.key][0]
+    origin = clock.burn_in_end(scenario) + calibration.peak_day
+    end_day = campaign_of(scenario, days, from_start=task.schedule.from_start).end_day
+    calendar = Calendar(scenario, job.start_date, calibration.peak_day, draws.season_known())
+    timetable = calendar.timetable(
+        days, by_season=bool(task.schedule.search or task.schedule.calibration)
     )
-    origin, end_day = (
-        clock.burn_in_end(scenario) + calibration.peak_day,
-        clock.verdict_day(scenario, days),
-    )
-    first = job.stored[task.key][0]
-    values: Values = estimates.at_verdict(
-        merged(task.key, job.stored[task.key], job.replicates)
-    ) | {
+    values: Values = estimates.at_verdict(tally) | _calibrated(results, point, tally, calibration)
+    values |= {
         "population": scenario.humans,
-        "equilibrium_m0": calibration.m0,
-        "equilibrium_prevalence": calibration.prevalence,
-        "equilibrium_incidence": calibration.incidence,
         "peak_day": calibration.peak_day,
+        "start_day": clock.burn_in_end(scenario),
         "end_day": end_day,
         "burden": archive.get(first.file, first.name(task.key))["burden"],
         "engine_used": task.engine,
         "mosquito_model": scenario.mosquitoes,
-        "schedule": phrases.schedule(scenario, days, calibration.peak_day),
+        "schedule": timetable
+        if job.start_date
+        else phrases.schedule(scenario, days, calibration.peak_day),
+        "timetable": timetable,
         "round_day": days,
         "interval": np.diff([origin, *days]),
     }
     notes = phrases.run_notes(scenario, days, end_day, calibration, values["faded_out"])
+    if task.uncertainty:
+        values |= (
+            over_draws(tally, draws, job.goal) | fit_values(draws) | {"draws": len(tally.totals)}
+        )
+        notes += draws.fit.notes + phrases.ruled_out(job.draws - len(tally.totals), job.draws)
     if task.schedule.search:
         search = results[task.schedule.search]
         values["starts_at_best"] = search["starts_at_best"]
         values["start_burden"] = scenario.humans * np.array(search["start_burdens_per_person"])
         values["start_interval"] = search["start_intervals"]
         if point.least_burden:
-            usual_days = results.round_days(scenario, point.least_burden.schedule)
-            same = days == tuple(map(clock.nearest_day, usual_days))
-            gain = (0.0, 0.0, 0.0) if same else _gain(job, task, point.least_burden)
+            usual = results.round_days(scenario, point.least_burden.schedule)
+            same = isinstance(usual, str) or days == tuple(map(clock.nearest_day, usual))
+            gain = (0.0, 0.0, 0.0) if same else lead(job, task.key, point.least_burden.key)
             values |= dict(zip(interval_names("gain"), gain, strict=True))
             notes.append(phrases.gain(*gain))
-        notes += phrases.search_notes(scenario, days[0] - origin)
-    return values | {"note": " ".join(notes)}
+        notes += phrases.search_notes(scenario, days[0] - origin, blind=not point.least_burden)
+    return values | {"note": " ".join(notes + point.notes)}
 
 
-def _gain(job: TableJob, task: EnsembleTask, usual: EnsembleTask) -> tuple[float, ...]:
-    both = eliminated_in_both(job.stored, task.key, usual.key)
-    ours, theirs = (
-        merged(each.key, job.stored[each.key], job.replicates).totals["eliminated"]
-        for each in (task, usual)
+def _calibrated(results: Results, point: PointTasks, tally: Tally, central: Calibration) -> Values:
+    drawn = (
+        [results.calibration(point.ensemble.calibration, draw) for draw in sorted(tally.totals)]
+        if point.ensemble.uncertainty
+        else [central]
     )
-    return paired_difference(ours - both, theirs - both, job.replicates)
+    values: Values = {}
+    for name in ("m0", "prevalence", "incidence"):
+        values[f"equilibrium_{name}"] = float(np.mean([getattr(each, name) for each in drawn]))
+    if point.ensemble.uncertainty:
+        ends = np.quantile([getattr(each, "m0") for each in drawn], [0.05, 0.95], method="hazen")  # noqa: B009
+        values["equilibrium_m0_q05"], values["equilibrium_m0_q95"] = ends
+    return values
 
 
 def curves(job: TableJob, point: PointTasks | str) -> Values:
-    if isinstance(point, str):
+    if isinstance(point, str) or refusal(job, point):
         return {}
-    key, humans = point.ensemble.key, point.scenario.get("humans", DEFAULTS["humans"])
-    tally = merged(key, job.stored[key], job.replicates, True, Bands(humans) if job.bands else None)
-    values = estimates.over_time(tally)
-    if tally.bands is not None:
-        values["blood_stage_quantile"], values["liver_stage_quantile"] = (
-            tally.bands.quantiles().swapaxes(0, 1)
+    task = point.ensemble
+    bands = Bands(Results(job.sources).draws(task).most_humans()) if job.bands else None
+    values = estimates.over_time(merged(task.key, job.stored[task.key], curves=True, bands=bands))
+    if bands is not None:
+        values["blood_stage_quantile"], values["liver_stage_quantile"] = bands.quantiles().swapaxes(
+            0, 1
         )
     return values

@@ -7,6 +7,7 @@ from vivax_mda.basics.quantities import Number
 from vivax_mda.basics.settings import declared
 from vivax_mda.model.scenario import KEYS
 from vivax_mda.processes import OUTPUTS
+from vivax_mda.replicates.uncertain import WITH_SPREAD
 from vivax_mda.study.options import Options
 
 
@@ -22,6 +23,13 @@ def _with_interval(name: str, meaning: str, dims: tuple[str, ...] = ()) -> dict[
         f"{name}_lower": Variable(f"lower end of the 95% interval of {name}", dims=dims),
         f"{name}_upper": Variable(f"upper end of the 95% interval of {name}", dims=dims),
     }
+
+
+def _with_band(name: str, meaning: str, dims: tuple[str, ...] = ()) -> dict[str, Variable]:
+    ends = {
+        f"{name}_q{level:02}": Variable(f"{level}% point of {name}", dims=dims) for level in (5, 95)
+    }
+    return {name: Variable(meaning, dims=dims), **ends}
 
 
 def _of_outputs() -> Iterator[tuple[str, Variable]]:
@@ -53,14 +61,17 @@ _ALL = {
     "eliminated": Variable("replicates with no infection at the end"),
     "replicates": Variable("replicates run; 0 where there is nothing to simulate"),
     "faded_out": Variable("share of replicates with no infection left when the campaign began"),
-    **_with_interval("gain", "p_elimination minus that of the least-burden timing"),
-    "fewest_rounds": Variable("fewest rounds whose p_elimination reaches the target; NaN if none"),
-    "fewest_rounds_assured": Variable("fewest rounds whose p_elimination_lower reaches the target"),
+    **_with_interval("gain", "the goal's probability minus that of the least-burden timing"),
+    "fewest_rounds": Variable("fewest rounds with which the goal reaches the target; NaN if none"),
+    "fewest_rounds_assured": Variable("the same for the lower end of the goal's interval"),
     "population": Variable("people"),
     "equilibrium_m0": Variable("mosquitoes per person on day 0"),
     "equilibrium_prevalence": Variable("yearly mean prevalence before the campaign"),
     "equilibrium_incidence": Variable("reported cases per 1000 people a year before the campaign"),
     "peak_day": Variable("day of the year on which equilibrium prevalence peaks", "d"),
+    "start_day": Variable(
+        "day on which the burn-in ends and the campaign's first year starts", "d"
+    ),
     "end_day": Variable("day of the verdict", "d"),
     "burden": Variable("Z by the deterministic model, in which everybody gets both drugs", "d"),
     "starts_at_best": Variable("starts of the search that ended within 0.1% of the least burden"),
@@ -68,6 +79,32 @@ _ALL = {
     "mosquito_model": Variable("regulated or unregulated", None),
     "schedule": Variable("the round days in words", None),
     "note": Variable("what to bear in mind about this point", None),
+    "timetable": Variable("the round days as dates, or counted from the campaign's start", None),
+    "draws": Variable("draws of the uncertain keys that the results are means over"),
+    **{
+        f"{variable}_{end}": Variable(f"{end[1:].lstrip('0')}% point of {variable} over the draws")
+        for variable in (*(OUTPUTS[name].variable for name in WITH_SPREAD), "equilibrium_m0")
+        for end in ("q05", "q95")
+    },
+    "influence": Variable(
+        "share of the spread of the goal's probability that an assumption explains",
+        dims=("assumption",),
+    ),
+    **_with_interval("lead", "the goal's probability minus that of a rival option", ("rival",)),
+    "poor_fit": Variable("1 if the model fits the site's data poorly, and otherwise 0"),
+    **_with_band("cases_today", "fitted reported cases a year, at today's rate"),
+    **_with_band("fitted_trend", "fitted yearly relative change in cases today"),
+    **_with_band(
+        "forecast_cases",
+        "reported cases forecast for the twelve months from today, with no campaign",
+    ),
+    "forecast_start": Variable("today, as a year and its fraction"),
+    "period_start": Variable(
+        "start of a period of the data, as a year and its fraction", dims=("period",)
+    ),
+    "period_months": Variable("months in that period", dims=("period",)),
+    "observed_cases": Variable("cases reported in that period", dims=("period",)),
+    **_with_band("fitted_cases", "cases fitted to that period", ("period",)),
     "round_day": Variable("day of each round", "d", ("round",)),
     "interval": Variable(
         "x0, from peak prevalence to the first round, then the gaps", "d", ("round",)

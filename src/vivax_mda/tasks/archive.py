@@ -34,8 +34,10 @@ class Writer:
     def put(self, name: str, value: Any) -> None:
         self._archive.writestr(f"{name}.json", json.dumps(value))
 
-    def put_array(self, name: str, array: Any) -> None:
-        self._archive.compression = zipfile.ZIP_DEFLATED * (array.nbytes > _COMPRESS_FROM)
+    def put_array(self, name: str, array: Any, compress: bool = False) -> None:
+        self._archive.compression = zipfile.ZIP_DEFLATED * (
+            compress or array.nbytes > _COMPRESS_FROM
+        )
         with self._archive.open(f"{name}.npy", "w") as member:
             np.save(member, array)
 

@@ -7,18 +7,36 @@ nothing else. Points that need the same task share it, and a stale result is nev
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from vivax_mda.fitting.draws import BLOCK
+from vivax_mda.model.uncertainty import Uncertainty
+from vivax_mda.schedule.effort import SEARCH_DRAWS
+
+Part = tuple[int, int]  # the first replicate and the stop, within each draw
+
 
 @dataclass(frozen=True, kw_only=True)
 class Task:
     scenario: dict[str, Any]  # the keys that differ from the paper's
     code: str  # the name of the code that computes it, in `code.py`
+    uncertainty: Uncertainty | None = None
+    fit: str | None = None
     key: str = ""
     label: str = ""  # the first point that needs it, for messages
 
 
 @dataclass(frozen=True, kw_only=True)
-class CalibrationTask(Task):
+class FitTask(Task):
     pass
+
+
+@dataclass(frozen=True, kw_only=True)
+class CalibrationTask(Task):
+    block: int | None = None  # of draws; None for their median, or if there are none
+    of_a_site: bool = False  # then data that cannot be reached do not stop the study
+
+
+def block_key(calibration: str, block: int) -> str:
+    return f"{calibration}.{block}"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,6 +48,8 @@ class SearchTask(Task):
     engine: str | None = None  # for a search by replicates; None for least burden alone
     seed: int = 0
     replicates: int | None = None
+    goal: str = "elimination"
+    from_start: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,6 +60,7 @@ class Schedule:
     intervals: tuple[float, ...] = ()
     calibration: str | None = None
     search: str | None = None
+    from_start: bool = False  # as in `campaign_of`
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,24 +76,26 @@ class EnsembleTask(Task):
 
 @dataclass(frozen=True, kw_only=True)
 class ShardTask:
-    """Some replicates of ensembles that share a place."""
+    """Some replicates of ensembles that share a place; with `parts`, some of their draws."""
 
     first: int
     stop: int
     ensembles: list[EnsembleTask]
     bands: list[bool]  # for each ensemble
+    parts: tuple[Part, ...] = ()  # neighbours, each of which is summed apart
 
 
 class Stored(NamedTuple):
-    """Where replicates `first` up to `stop` of an ensemble are, or will be."""
+    """Where an ensemble's replicates `first` up to `stop` are; with a `part`, those draws."""
 
     first: int
     stop: int
     bands: bool
     file: str = ""  # empty until they have been given to a job
+    part: Part | None = None
 
     def name(self, ensemble: str) -> str:
-        return f"{ensemble}/{self.first}-{self.stop}"
+        return "/".join([ensemble, *(f"{a}-{b}" for a, b in filter(None, (self[:2], self.part)))])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,14 +105,21 @@ class PointTasks:
     scenario: dict[str, Any]
     ensemble: EnsembleTask
     least_burden: EnsembleTask | None = None  # what a search by replicates is compared with
+    notes: list[str]
 
     @property
     def ensembles(self) -> list[EnsembleTask]:
         return [each for each in (self.ensemble, self.least_burden) if each]
 
 
-def prerequisites(task: Task) -> list[str]:
-    """The keys of the tasks whose results this one reads."""
+def prerequisites(task: Task, draws: range = range(0)) -> list[str]:
+    """The keys of the tasks whose results this one reads, to run these draws."""
+    keys = [task.fit]
+    if isinstance(task, SearchTask | EnsembleTask):
+        if isinstance(task, SearchTask):
+            draws = range(SEARCH_DRAWS * bool(task.engine))
+        blocks = range(draws.start // BLOCK, -(-draws.stop // BLOCK) * bool(task.uncertainty))
+        keys += [task.calibration, *(block_key(task.calibration, block) for block in blocks)]
     if isinstance(task, EnsembleTask):
-        return [*filter(None, (task.calibration, task.schedule.calibration, task.schedule.search))]
-    return [task.calibration] if isinstance(task, SearchTask) else []
+        keys += [task.schedule.calibration, task.schedule.search]
+    return [key for key in keys if key]

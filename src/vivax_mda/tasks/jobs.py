@@ -2,12 +2,15 @@
 
 import json
 from dataclasses import dataclass
+from datetime import date
 from typing import Any, Generic, TypeVar
 
 from pydantic import TypeAdapter
 
+from vivax_mda.basics.fingerprint import plain
 from vivax_mda.tasks.definitions import (
     CalibrationTask,
+    FitTask,
     PointTasks,
     SearchTask,
     ShardTask,
@@ -35,6 +38,7 @@ class Batch(Job, Generic[T]):
 
 
 BATCHES: dict[str, type[Batch[Any]]] = {
+    "fit": Batch[FitTask],
     "calibrate": Batch[CalibrationTask],
     "optimise": Batch[SearchTask],
     "shard": Batch[ShardTask],
@@ -52,6 +56,9 @@ class TableJob(Job):
     axes: list[tuple[str, list[Any]]]
     points: list[PointTasks | str]  # or why a point is not simulated
     replicates: int
+    draws: int
+    goal: str
+    start_date: date | None
     record_every: int
     bands: bool
     target: float | None
@@ -83,10 +90,11 @@ class ReportJob(Job):
     extras: list[tuple[str, str]]  # a layout's files, with their captions
     values_used: dict[str, list[Any]]  # by scenario key
     notices: list[str]
+    start_date: date | None
 
 
 def to_json(job: Job) -> str:
-    return json.dumps(job, default=vars)
+    return json.dumps(job, default=plain)
 
 
 def from_json(kind: type[J], text: str | bytes) -> J:

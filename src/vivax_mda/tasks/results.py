@@ -1,16 +1,24 @@
 """Read what earlier stages have computed."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
+from pydantic import TypeAdapter
+
+from vivax_mda.fitting.draws import BLOCK, Draws
+from vivax_mda.fitting.fit import Fit
 from vivax_mda.model import clock
 from vivax_mda.model.calibrated import Calibration
 from vivax_mda.model.scenario import Rates, Scenario
 from vivax_mda.tasks import archive
-from vivax_mda.tasks.definitions import Schedule
+from vivax_mda.tasks.definitions import Schedule, Task, block_key
 
 if TYPE_CHECKING:
     from vivax_mda.model.start import Start
+
+_FIT = TypeAdapter(Fit)
+_stored = lru_cache(256)(archive.get)
 
 
 @dataclass(frozen=True)
@@ -18,29 +26,53 @@ class Results:
     files: dict[str, str]  # by task
 
     def __getitem__(self, key: str) -> Any:
-        return archive.get(self.files[key], key)
+        return _stored(self.files[key], key)
 
-    def calibration(self, key: str) -> Calibration:
-        return Calibration(**self[key]["calibration"])
-
-    def start(self, key: str) -> "Start":
-        from vivax_mda.model.start import Start  # needs Numba, which aggregation does not
-
-        fields = self[key] | {"local_force": archive.get_array(self.files[key], key)}
-        return Start(
-            **fields | {"calibration": self.calibration(key), "rates": Rates(*fields["rates"])}
+    def draws(self, task: Task, scenario: dict[str, Any] | None = None) -> Draws:
+        fit = _FIT.validate_python(self[task.fit]) if task.fit else Fit()
+        return Draws(
+            Scenario(**task.scenario if scenario is None else scenario), task.uncertainty, fit
         )
 
-    def round_days(self, scenario: Scenario, schedule: Schedule) -> tuple[float, ...]:
+    def _entry(self, key: str, draw: int | None) -> tuple[str, Any]:
+        if draw is None:
+            return key, self[key][0]
+        return block_key(key, draw // BLOCK), self[block_key(key, draw // BLOCK)][draw % BLOCK]
+
+    def calibration(self, key: str, draw: int | None = None) -> Calibration | str:
+        """Or why the model cannot reach the data."""
+        entry = self._entry(key, draw)[1]
+        return entry if isinstance(entry, str) else Calibration(**entry["calibration"])
+
+    def start(self, key: str, draw: int | None = None) -> "Start | None":
+        from vivax_mda.model.start import Start  # needs Numba, which aggregation does not
+
+        holder, entry = self._entry(key, draw)
+        if isinstance(entry, str):
+            return None
+        force = archive.get_array(self.files[holder], f"{holder}/{(draw or 0) % BLOCK}")
+        calibration, rates = Calibration(**entry["calibration"]), Rates(*entry["rates"])
+        return Start(**entry | {"calibration": calibration, "rates": rates, "local_force": force})
+
+    def round_days(self, scenario: Scenario, schedule: Schedule) -> tuple[float, ...] | str:
+        """Or why there are none."""
         if schedule.search:
-            return tuple(self[schedule.search]["round_days"])
-        if schedule.calibration:
-            peak_day = self.calibration(schedule.calibration).peak_day
-            return clock.days_from_intervals(scenario, peak_day, schedule.intervals)
-        return schedule.days
+            found = self[schedule.search]
+            return found if isinstance(found, str) else tuple(found["round_days"])
+        if not schedule.calibration:
+            return schedule.days
+        if isinstance(calibration := self.calibration(schedule.calibration), str):
+            return calibration
+        return clock.days_from_intervals(scenario, calibration.peak_day, schedule.intervals)
 
 
-def put_start(writer: archive.Writer, key: str, start: "Start") -> None:
-    numbers = {name: getattr(start, name) for name in start.__dataclass_fields__}
-    writer.put_array(key, numbers.pop("local_force"))
-    writer.put(key, numbers | {"calibration": vars(start.calibration)})
+def put_starts(writer: archive.Writer, key: str, starts: "list[Start | str]") -> None:
+    entries: list[Any] = []
+    for place, start in enumerate(starts):
+        if isinstance(start, str):
+            entries.append(start)
+            continue
+        numbers = {name: getattr(start, name) for name in start.__dataclass_fields__}
+        writer.put_array(f"{key}/{place}", numbers.pop("local_force"))
+        entries.append(numbers | {"calibration": vars(start.calibration)})
+    writer.put(key, entries)

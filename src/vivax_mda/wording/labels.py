@@ -5,13 +5,19 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from vivax_mda.basics.dates import MONTHS
 from vivax_mda.compute.confidence import interval_names
 from vivax_mda.model.scenario import KEYS
 from vivax_mda.wording.phrases import counted, percent
 
 SHARES = {name for name, key in KEYS.items() if key.number and key.number.kind == "share"}
 _NAMES = {"humans": "people", "p_blood": "p_blood", "p_rad": "p_rad"}
-_SPEAK_FOR_THEMSELVES = ("site", "timing")
+_SPEAK_FOR_THEMSELVES = ("site", "timing", "option")
+_ASSUMPTIONS = {
+    "cases": "today's level of cases",
+    "trend": "the trend in cases",
+    "monthly_abundance": "the season",
+}
 
 
 def key_label(key: str) -> str:
@@ -20,6 +26,22 @@ def key_label(key: str) -> str:
 
 def share(value: float) -> str:
     return f"{100 * value:.4g}%"
+
+
+def whole_percent(value: float, at_most_all: bool = True) -> str:
+    """What is not certain must not look so."""
+    if 0 < value < 0.005:
+        return "<1%"
+    return ">99%" if 0.995 <= value < 1 and at_most_all else f"{value:,.0%}"
+
+
+def assumption(key: str) -> str:
+    return _ASSUMPTIONS.get(key, key)
+
+
+def month_of(year: float) -> str:
+    months = int(12 * year + 0.5)
+    return f"{MONTHS[months % 12]} {months // 12}"
 
 
 def shown(row: Mapping[str, Any], name: str, form: str = "percent", interval: bool = False) -> str:
@@ -51,7 +73,11 @@ def value_label(key: str, value: Any) -> str:
         )
     if key in SHARES:
         return share(value)
-    return f"{value:,}" if isinstance(value, int) else f"{float(f'{value:.4g}'):,.10g}"
+    return (
+        f"{value:,}"
+        if isinstance(value, int)
+        else f"{round(value) if value > 1000 else float(f'{value:.4g}'):,.10g}"
+    )
 
 
 def point_label(place: Mapping[str, Any]) -> str:

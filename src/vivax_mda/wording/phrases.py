@@ -20,6 +20,7 @@ NOTABLE_FADING = 0.05  # of runs
 MOST_FADING = 0.5  # past this, the runs that are left do not stand for the place
 NO_ROUNDS = "no rounds"
 NO_MALARIA = "No malaria here: there is nothing to eliminate."
+NO_CASES = "No cases were reported, so there is nothing to calibrate to and it was not simulated."
 NOT_ENDEMIC = (
     "Transmission is too weak to last (no endemic equilibrium): "
     "runs start with no human infection and 5% of mosquitoes infectious."
@@ -28,6 +29,10 @@ DRIFT = (
     "Unregulated mosquitoes were used, as in the paper: their number drifts at random, "
     "and that drift alone causes some eliminations. "
     "Regulated mosquitoes can give a very different answer."
+)
+IDEALISED = (
+    "This is the paper's idealised place, where all are bitten alike and nobody seeks care, which "
+    "flatters MDA. For a real one, add --preset field."
 )
 DELAYED = (
     "Transmission is falling anyway and burden is counted from the first round, so the search "
@@ -38,6 +43,14 @@ IMPORTATION = "With importation, elimination does not last; it means no infectio
 
 def no_data(lacking: str) -> str:
     return f"No data: the table does not give this site's {lacking}, so it was not simulated."
+
+
+def unreachable(reason: str) -> str:
+    return f"Not simulated, since the model cannot reach this site's data ({reason})."
+
+
+def ruled_out(draws: int, total: int) -> list[str]:
+    return [f"The data rule out {draws} of {total} draws, which are left out."] * bool(draws)
 
 
 def counted(number: float, noun: str) -> str:
@@ -80,12 +93,14 @@ def schedule(scenario: Scenario, round_days: Sequence[float], peak_day: float) -
     return ", ".join(days) or NO_ROUNDS
 
 
-def search_notes(scenario: Scenario, first_interval: float) -> list[str]:
+def search_notes(scenario: Scenario, first_interval: float, blind: bool = True) -> list[str]:
     """What to bear in mind about a timing that was searched for."""
     keys = unseen_by_deterministic_model(scenario)
-    unseen = f"The least-burden timing was found without {', '.join(keys)}, which it cannot see."
+    unseen = f"The least-burden timing was found without {first_few(keys)}, which it cannot see."
     at_limit = first_interval > latest_first_interval(scenario) - 1
-    return [unseen] * bool(keys) + [DELAYED] * (at_limit and scenario.vector_control > 0)
+    return [unseen] * (blind and bool(keys)) + [DELAYED] * (
+        at_limit and scenario.vector_control > 0
+    )
 
 
 def warnings(scenario: Scenario, end_day: float) -> list[str]:

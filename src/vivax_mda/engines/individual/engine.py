@@ -7,6 +7,7 @@ import numpy as np
 
 from vivax_mda.basics import limits
 from vivax_mda.basics.errors import InputError
+from vivax_mda.basics.quantities import YEAR
 from vivax_mda.compute.streams import BIT_PATTERNS, Purpose, random_words
 from vivax_mda.engines.engine import Engine, Finished, Ints
 from vivax_mda.engines.individual.past_bites import past_bites, settling_days
@@ -16,7 +17,6 @@ from vivax_mda.model import abundance
 from vivax_mda.model.campaign import Campaign, campaign_of
 from vivax_mda.model.scenario import Scenario, leaves_closure
 from vivax_mda.model.start import Start, growth_since
-from vivax_mda.basics.quantities import YEAR
 from vivax_mda.model.within_host import memory_days, parasites_per_person
 from vivax_mda.processes import PROCESSES
 from vivax_mda.processes.base.people import FIRST_STEP

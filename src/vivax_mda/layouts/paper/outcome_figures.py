@@ -5,12 +5,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from vivax_mda.basics.quantities import YEAR
-from vivax_mda.figures.over_time import YEARS
 from vivax_mda.figures.style import COLOURS, ELIMINATION, mark_rounds, panels, probability_line
 from vivax_mda.layouts.paper.contents import SWEEPS
 from vivax_mda.layouts.paper.results import Results
 from vivax_mda.wording.phrases import counted
 
+YEARS = "Years since the start of the burn-in"
 M0 = "Mosquitoes per person on day 0, m₀"
 _SWEEP_LABELS = (
     "Hypnozoite activation rate α (per day)",
@@ -88,6 +88,7 @@ def two_probabilities(results: Results) -> Figure:
         axes[letter].set(
             title=title, xlabel=YEARS, ylabel="Probability", xlim=(4, None), ylim=(0, None)
         )
+    axes["A"].set_ylim(axes["B"].get_ylim())
     four, point = results.rounds.sel(rounds=4), results.baseline(4)
     for name, series, label in kinds:
         _over_m0(axes["C"], four, series, label, name)

@@ -25,7 +25,10 @@ def sites_without_data(
     place = table.header.row.place
     for need, (keys, papers, lookalike) in _NEEDS.items():
         blank = [site.name for site in table.sites if not site.keys.keys() & keys]
-        has_column = bool(table.header.keys.keys() & keys)
+        columns = [name for name in keys if name in table.header.keys] or ["prevalence"] * (
+            "tested" in table.header.data and need != "people"
+        )
+        has_column, need = bool(columns), columns[0] if columns and need != "people" else need
         suspects = [title for title in table.unread_numbers if re.search(lookalike, title, re.I)]
         if {*keys} & {*given}:
             if blank and has_column:
@@ -39,11 +42,13 @@ def sites_without_data(
         elif suspects:
             raise InputError(
                 f"{place}: got numbers under the unknown {first_few([*map(repr, suspects)])} and "
-                f"no {need} anywhere, expected a column or a scenario key {' or '.join(keys)}. "
+                f"no {need} anywhere, expected a column or a scenario key {', '.join(keys)}. "
                 + how_to_map(table.header.titles)
             )
         else:
             notices.append(f"{place}: no {need} is given, so every site has the paper's, {papers}")
     if len(lacking) == len(table.sites):
-        raise InputError(f"{place}: got no site with both people and prevalence, expected one")
+        raise InputError(
+            f"{place}: got no site with both its people and its prevalence or cases, expected one"
+        )
     return lacking

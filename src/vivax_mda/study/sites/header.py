@@ -8,11 +8,12 @@ from vivax_mda.basics.errors import InputError, closest
 from vivax_mda.basics.quantities import key_spelling
 from vivax_mda.model.scenario import DEFAULTS
 from vivax_mda.study.sites.sheets import Row, Sheet
-from vivax_mda.study.sites.source import Source
+from vivax_mda.study.sites.source import COUNT_COLUMNS, PERIOD_COLUMNS, Source
+from vivax_mda.study.sites.units import SUFFIX, Unit, unit_in
 from vivax_mda.wording.phrases import first_few
 
 _SITE_WORDS = ("site", "name", "site_name")  # these name the site, whatever else is there
-_PLACE_WORDS = (  # from the largest to the smallest
+PLACE_WORDS = (  # from the largest to the smallest
     *("country", "adm0", "region", "state", "province", "adm1", "admin1", "zone", "department"),
     *(
         "location",
@@ -29,39 +30,44 @@ _PLACE_WORDS = (  # from the largest to the smallest
     *("township", "subdistrict", "sub_district", "adm3", "admin3", "commune", "ward", "kebele"),
     *("locality", "village"),
 )
-_KEY_WORDS = {name: name for name in DEFAULTS} | dict.fromkeys(
-    ("people", "population", "pop"), "humans"
+_DATA_WORDS = {name: name for name in (*PERIOD_COLUMNS, *COUNT_COLUMNS)} | {
+    "imported_cases": "imported",
+    "positives": "positive",
+}
+_KEY_WORDS = (
+    {name: name for name in DEFAULTS}
+    | dict.fromkeys(("people", "population", "pop"), "humans")
+    | {"api": "incidence"}
 )
-_UNIT = re.compile(
-    r"[\s_,]*[(\[]?\s*(?:in\s+)?(?:(?P<percent>%|per\s?cent(?:age)?|(?:per|/)[\s_]*100)"
-    r"|(?P<per_1000>‰|(?:per|/)[\s_]*(?:1[, ]?000|thousand|mille))"
-    r"|(?P<thousands>thousands|'000s?|000s))(?:\s+(?:people|persons|pop(?:ulation)?))?\s*[)\]]?$",
-    re.IGNORECASE,
-)
+_COMMON_WORDS = (
+    "cases",
+    "incidence",
+    "api",
+    "trend",
+    "strategy",
+)  # too common to be sure of a slip
 
 
 @dataclass(frozen=True)
 class Column:
     index: int
     title: str
-    unit: str | None = None  # percent, per_1000 or thousands
+    unit: Unit | None = None
 
 
 @dataclass(frozen=True)
 class Header:
     row: Row
-    names: Column | None  # None where the finest of `places` is to be found from the rows
+    names: list[Column]  # empty where the finest of `places` is to be found from the rows
     places: list[Column]  # the largest first
-    keys: dict[str, Column]
+    keys: dict[str, Column]  # of the scenario
+    data: dict[str, Column]  # periods and counts
     ignored: list[Column]
+    filters: dict[int, tuple[str, ...]]  # the values to keep, by column
 
     @property
     def titles(self) -> list[str]:
         return [field.text for field in self.row.fields]
-
-
-def unit_in(text: str) -> str | None:
-    return match.lastgroup if (match := _UNIT.search(text)) else None
 
 
 def how_to_map(titles: list[str]) -> str:
@@ -73,17 +79,25 @@ def how_to_map(titles: list[str]) -> str:
 
 
 def _word(title: str) -> str:
-    word = key_spelling(_UNIT.sub("", title.lstrip("# ")))
+    word = key_spelling(SUFFIX.sub("", title.lstrip("# ")))
     bare = re.sub(r"^name_of_|_?name$|_en$", "", word)
-    return bare if bare in _PLACE_WORDS else word
+    return bare if bare in PLACE_WORDS else word
 
 
 def _score(row: Row, source: Source) -> tuple[int, int]:
     """How many of a row's cells are headers that we know, and how many are filled."""
-    mapped = {*map(key_spelling, source.columns.values())}
-    words = {_word(text) for text in row.filled if key_spelling(text) not in mapped}
-    known = len(words & {*_SITE_WORDS, *_PLACE_WORDS, *_KEY_WORDS})
-    return known + len(mapped & {*map(key_spelling, row.filled)}), len(row.filled)
+    mapped = {
+        key_spelling(SUFFIX.sub("", text))
+        for each in source.columns.values()
+        for text in each.headers
+    }
+    own = {text: key_spelling(SUFFIX.sub("", text)) for text in row.filled}
+    known = {_word(text) for text in own if own[text] not in mapped} & {
+        *_SITE_WORDS,
+        *PLACE_WORDS,
+        *_KEY_WORDS,
+    }
+    return len(known) + len(mapped & {*own.values()}), len(row.filled)
 
 
 def find_table(
@@ -101,6 +115,14 @@ def find_table(
     found = [
         (max(each), each.index(max(each)), sheet)
         for each, sheet in zip(scores, sheets, strict=True)
+    ]
+    # Any sentence is a row of a table that is separated by spaces, so that is the last resort.
+    if any(known >= 2 and not sheet.by_spaces for (known, _), _, sheet in found):
+        found = [entry for entry in found if not entry[2].by_spaces]
+    found = [
+        entry
+        for entry in found
+        if not entry[2].by_spaces or _is_spaced_table(entry[2], entry[1], entry[0][0])
     ]
     (known, _), start, sheet = max(found, key=lambda entry: entry[0], default=((0, 0), 0, None))
     if sheet is None or known == 0:
@@ -121,36 +143,59 @@ def find_table(
     return sheet, start
 
 
+def _is_spaced_table(sheet: Sheet, start: int, known: int) -> bool:
+    below = [row for row in sheet.rows[start + 1 : start + 20] if row.filled]
+    return known >= 2 and any(text[0].isdigit() for row in below for text in row.filled[1:])
+
+
 def read_header(sheet: Sheet, start: int, source: Source, problems: list[str]) -> Header:
     row = sheet.rows[start]
     free = {i: field.text for i, field in enumerate(row.fields) if field.text}
     taken: dict[str, Column] = {}
 
-    def take(index: int, title: str | None = None) -> Column:
+    def take(index: int, title: str | None = None, unit: Unit | None = None) -> Column:
         own = free.pop(index)
-        return Column(index, title or own, unit_in(own) or unit_in(title or ""))
+        return Column(index, title or own, unit or unit_in(own) or unit_in(title or ""))
 
     def headed(word: str) -> list[int]:
         return [index for index, title in free.items() if _word(title) == word]
 
-    for key, title in source.columns.items():
-        matches = [i for i, own in free.items() if key_spelling(own) == key_spelling(title)]
+    def find(title: str, what: str, among: dict[int, str]) -> int:
+        """A mapped header may be followed by its unit."""
+        for wanted in (title, SUFFIX.sub("", title)):
+            if matches := [
+                index for index, own in among.items() if key_spelling(own) == key_spelling(wanted)
+            ]:
+                break
         if len(matches) != 1:
             raise InputError(
-                f"{row.place}: columns.{key}: got {title!r}, which heads {len(matches)} columns; "
-                f"expected one of {first_few([*map(repr, free.values())])}"
+                f"{row.place}: {what}: got {title!r}, which heads {len(matches)} columns; "
+                f"expected one of {first_few([*map(repr, among.values())])}"
             )
-        taken[key] = take(matches[0])
-    for word, key in (dict.fromkeys(_SITE_WORDS, "site") | _KEY_WORDS).items():
+        return matches[0]
+
+    filters = {find(title, "where", free): kept for title, kept in source.where.items()}
+    names: list[Column] = []
+    for key, (titles, unit) in source.columns.items():
+        columns = [
+            take(find(title, f"columns.{key}", free), None, unit or unit_in(title))
+            for title in titles
+        ]
+        taken[key], names = columns[-1], columns if key == "site" else names
+    for word, key in (dict.fromkeys(_SITE_WORDS, "site") | _KEY_WORDS | _DATA_WORDS).items():
         for index in headed(word):
             if key not in taken:
                 taken[key] = take(index)
-            elif key not in source.columns and (key != "site" or _word(taken[key].title) == word):
+            elif (
+                key not in source.columns
+                and word not in {*_COMMON_WORDS, *_DATA_WORDS}
+                and (key != "site" or _word(taken[key].title) == word)
+            ):
                 problems.append(
                     f"{row.place}: column {free[index]!r}: given twice "
                     f"(also as {taken[key].title!r})"
                 )
-    places = [take(index) for word in _PLACE_WORDS for index in headed(word)]
+    places = [take(index) for word in PLACE_WORDS for index in headed(word)]
     for index, title in list(free.items()):
         # A header stacked over several rows, such as Population above 2024.
         above = [each.field(index).text for each in sheet.rows[max(start - 2, 0) : start]]
@@ -158,7 +203,11 @@ def read_header(sheet: Sheet, start: int, source: Source, problems: list[str]) -
             if (stacked := _KEY_WORDS.get(_word(text))) and stacked not in taken and index in free:
                 taken[stacked] = take(index, f"{text} {title}")
     for index, title in list(free.items()):
-        wanting = {word: key for word, key in _KEY_WORDS.items() if key not in taken}
+        wanting = {
+            word: key
+            for word, key in _KEY_WORDS.items()
+            if key not in taken and word not in _COMMON_WORDS
+        }
         wanting |= {} if places or "site" in taken else dict.fromkeys(("site", "district"), "site")
         if match := closest(_word(title), wanting, 0.8):
             problems.append(f"{row.place}: column {title!r}: unknown; did you mean '{match}'?")
@@ -168,4 +217,14 @@ def read_header(sheet: Sheet, start: int, source: Source, problems: list[str]) -
             f"{row.place}: got no column of site names, expected one headed site or name. "
             + how_to_map(row.filled)
         )
-    return Header(row, taken.pop("site", None), places, taken, [*map(take, list(free))])
+    site = taken.pop("site", None)
+    data = {key: taken.pop(key) for key in (*PERIOD_COLUMNS, *COUNT_COLUMNS) if key in taken}
+    return Header(
+        row,
+        names or ([site] if site else []),
+        places,
+        taken,
+        data,
+        [*map(take, list(free))],
+        filters,
+    )

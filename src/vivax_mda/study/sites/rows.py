@@ -3,10 +3,14 @@
 import re
 from collections import Counter
 from dataclasses import replace
+from itertools import accumulate, compress
 
+from vivax_mda.basics.errors import InputError
 from vivax_mda.basics.quantities import key_spelling
-from vivax_mda.study.sites.header import Column, Header, unit_in
+from vivax_mda.study.sites.header import Column, Header
 from vivax_mda.study.sites.sheets import Row
+from vivax_mda.study.sites.units import unit_in
+from vivax_mda.wording.phrases import first_few
 
 _TOTAL = re.compile(
     r"(^|\W)((sub|grand)\W?)?(totals?|totale|totaal|gesamt|jumlah|итого|всего)(\W|$)|[合总總]计|合計"
@@ -24,12 +28,44 @@ def _name_in(row: Row, column: Column) -> str:
     return " ".join(row.field(column.index).text.split())
 
 
+def _filled_down(rows: list[Row], index: int) -> list[str]:
+    """A place is often written on its first row only."""
+    texts = (" ".join(row.field(index).text.split()) for row in rows)
+    return list(accumulate(texts, lambda above, own: own or above))
+
+
 def name_column(header: Header, rows: list[Row]) -> Column:
-    """The smallest kind of place that most rows fill in."""
-    return header.names or max(
+    """The last of the name's parts, or the smallest kind of place that most rows fill in."""
+    if header.names:
+        return header.names[-1]
+    return max(
         reversed(header.places),
         key=lambda column: 3 * sum(bool(_name_in(row, column)) for row in rows) > len(rows),
     )
+
+
+def chosen_rows(header: Header, rows: list[Row]) -> list[Row]:
+    """Those that `where` asks for."""
+    rows = [row for row in rows if row.filled]
+    kept = [True] * len(rows)
+    for index, wanted in header.filters.items():
+        is_place = any(column.index == index for column in (*header.places, *header.names[:-1]))
+        texts = _filled_down(rows, index) if is_place else [row.field(index).text for row in rows]
+        found = {key_spelling(text): text for text in texts}
+        if absent := [text for text in wanted if key_spelling(text) not in found]:
+            raise InputError(
+                f"{header.row.place}: where.{header.titles[index]}: got {absent[0]!r}, which no row has; "
+                f"expected some of {first_few([repr(text) for text in found.values() if text])}"
+            )
+        accepted = {*map(key_spelling, wanted)}
+        kept = [
+            so_far and key_spelling(text) in accepted
+            for so_far, text in zip(kept, texts, strict=True)
+        ]
+    first_unit_row = (
+        rows[:1] if rows and _continues_header(rows[0], header, name_column(header, rows)) else []
+    )
+    return first_unit_row + list(compress(rows, kept))[bool(first_unit_row and kept[0]) :]
 
 
 def site_rows(header: Header, rows: list[Row], notices: list[str]) -> tuple[Header, list[Row]]:
@@ -52,7 +88,7 @@ def site_rows(header: Header, rows: list[Row], notices: list[str]) -> tuple[Head
             f"{_name_in(hidden[0], names)!r}, are in hidden or filtered rows; "
             "delete any that should not count"
         )
-    return replace(header, names=names), kept
+    return replace(header, names=header.names or [names]), kept
 
 
 def _continues_header(row: Row, header: Header, names: Column) -> bool:
@@ -81,19 +117,32 @@ def _with_units(header: Header, row: Row) -> Header:
 def _total_label(row: Row, header: Header, names: Column) -> str | None:
     """Other columns count only on a row with no name: a column Sex may say Total of any site."""
     labels = [_name_in(row, names)] if _name_in(row, names) else row.filled
-    labels += [text for c in header.places if key_spelling(text := _name_in(row, c)) == "total"]
+    others = [
+        *header.places,
+        *header.names[:-1],
+        *filter(None, map(header.data.get, ("year", "month", "date"))),
+    ]
+    labels += [
+        text for column in others if key_spelling(text := _name_in(row, column)) in {"total", "all"}
+    ]
     return next(filter(_TOTAL.search, labels), None)
 
 
 def site_names(header: Header, rows: list[Row]) -> list[str]:
     """Where a name recurs, the larger places that differ are added to it."""
-    names = [_name_in(row, name_column(header, rows)) for row in rows]
+    names = [_name_in(row, header.names[-1]) for row in rows]
+    if len(header.names) > 1:
+        larger = zip(
+            *(_filled_down(rows, column.index) for column in header.names[:-1]), strict=True
+        )
+        return [
+            name and " / ".join(filter(None, (*places, name)))
+            for places, name in zip(larger, names, strict=True)
+        ]
     counts = Counter(name.casefold() for name in names)
     within: list[list[str]] = [[] for _ in rows]
     for column in reversed(header.places):
-        last, places = "", []
-        for row in rows:  # a place is often written on its first row only
-            places.append(last := _name_in(row, column) or last)
+        places = _filled_down(rows, column.index)
         kinds = Counter(name for name, _ in {*zip(map(str.casefold, names), places, strict=True)})
         for name, place, parts in zip(names, places, within, strict=True):
             if name and place and counts[name.casefold()] > 1 and kinds[name.casefold()] > 1:

@@ -39,6 +39,7 @@ class Sheet(NamedTuple):
     decimal_mark: str | None = None  # what the format implies, if anything
     title: str | None = None  # of a worksheet
     is_open: bool = False
+    by_spaces: bool = False
 
 
 def readings(path: Path, notices: list[str]) -> list[Sheet]:
@@ -49,10 +50,15 @@ def readings(path: Path, notices: list[str]) -> list[Sheet]:
     if raw.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}: got an old or protected Excel file, expected xlsx or CSV")
     text = decode(raw, path, notices)
-    return [
-        Sheet(list(_text_rows(text, delimiter, path)), "." if delimiter == "," else None)
-        for delimiter in ",;\t|"
+    sheets = [
+        Sheet(list(_text_rows(text, each, path)), "." if each == "," else None) for each in ",;\t|"
     ]
+    spaced = list(_text_rows(re.sub(r"(?m)^ +| +$", "", text), " ", path))
+    if len(spaced) > 1 and all(
+        len(row.fields) == len(spaced[0].fields) + 1 for row in spaced[1:] if row.fields
+    ):
+        spaced[0].fields.insert(0, Field())  # R gives no header to its rows' labels
+    return [*sheets, Sheet(spaced, ".", by_spaces=True)]
 
 
 def _text_rows(text: str, delimiter: str, path: Path) -> Iterator[Row]:

@@ -2,33 +2,28 @@
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass
-from itertools import accumulate
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 from vivax_mda.basics.errors import InputError
-from vivax_mda.model.scenario import ALTERNATIVES
 from vivax_mda.study.sites.cells import ColumnReader, decimal_mark, is_missing
-from vivax_mda.study.sites.header import Header, find_table, read_header, unit_in
-from vivax_mda.study.sites.rows import site_names, site_rows
-from vivax_mda.study.sites.sheets import Row, Sheet, readings
-from vivax_mda.study.sites.source import Source
+from vivax_mda.study.sites.doubts import doubts_about_units, unlabelled_totals
+from vivax_mda.study.sites.header import Header, find_table, read_header
+from vivax_mda.study.sites.periods import When, period_reader
+from vivax_mda.study.sites.rows import chosen_rows, site_names, site_rows
+from vivax_mda.study.sites.sheets import Row, readings
+from vivax_mda.study.sites.site import Entry, Site, site_of
+from vivax_mda.study.sites.source import COUNT_COLUMNS, PERIOD_COLUMNS, Source
 
-_MOST_ALIKE = 3  # messages of one cause
-
-
-@dataclass(frozen=True)
-class Site:
-    name: str
-    place: str
-    keys: dict[str, Any]
+_LOOSE_WORDS = ("trend", "strategy")  # headers that often mean something else
 
 
 @dataclass(frozen=True)
 class SitesTable:
     sites: list[Site]
     header: Header
+    rows: int
     unread_numbers: list[str]  # the headers of ignored columns that hold numbers
 
 
@@ -36,112 +31,129 @@ def read_sites(source: Source, folder: Path, problems: list[str], notices: list[
     path = folder / source.file
     sheet, start = find_table(readings(path, notices), source, path, notices)
     header = read_header(sheet, start, source, problems)
-    header, rows = site_rows(header, sheet.rows[start + 1 :], notices)
+    header, rows = site_rows(header, chosen_rows(header, sheet.rows[start + 1 :]), notices)
     if not rows:
         raise InputError(f"{path}: got no sites, expected a row for each below the header")
-    ignored = sorted(header.ignored + header.places, key=lambda column: column.index)
-    if titles := [repr(column.title) for column in ignored if column != header.names]:
+    names = site_names(header, rows)
+    header = _without_idle_columns(header, rows, source, repeats=len({*names}) < len(names))
+    unused = sorted(
+        {*header.ignored, *header.places} - {*header.names}, key=lambda column: column.index
+    )
+    if titles := [repr(column.title) for column in unused if column.index not in header.filters]:
         notices.append(f"{header.row.place}: ignored the columns {', '.join(titles)}")
+    if "incidence" in header.keys and re.search(r"(?i)\bapi\b", header.keys["incidence"].title):
+        notices.append(
+            f"{header.row.place}: read {header.keys['incidence'].title!r} as incidence per 1000 a year; it must count P. vivax alone"
+        )
 
-    cells = {key: [row.field(c.index) for row in rows] for key, c in header.keys.items()}
+    in_series = any(name in header.data for name in PERIOD_COLUMNS)
+    columns = header.keys | {
+        name: header.data[name] for name in COUNT_COLUMNS if name in header.data
+    }
+    cells = {key: [row.field(column.index) for row in rows] for key, column in columns.items()}
     mark = decimal_mark([cell for column in cells.values() for cell in column], sheet.decimal_mark)
-    readers = {key: ColumnReader(key, header.keys[key], cells[key], mark) for key in cells}
-    sites = _sites(header, rows, readers, problems)
+    readers = {key: ColumnReader(key, columns[key], cells[key], mark, in_series) for key in cells}
+    try:
+        when = period_reader(header, rows) if in_series else None
+    except ValueError as error:
+        raise InputError(f"{header.row.place}: date: {error}") from None
+    entries = _entries(header, zip(rows, names, strict=True), readers, when, problems)
+    sites = [site_of(name, own, problems, notices) for name, own in entries]
     if "humans" in readers and (rounded := readers["humans"].rounded):
         notices.append(
-            f"{header.row.place}: {header.keys['humans'].title}: rounded {len(rounded)} "
-            f"to whole people, starting with {rounded[0]}"
+            f"{header.row.place}: {columns['humans'].title}: rounded to whole people, starting with {rounded[0]}"
         )
-    notices += _doubts_about_units(sheet, header, readers, sites) + _unlabelled_totals(sites)
+    if in_series and (
+        blank := sum(map(is_missing, cells.get("cases", cells.get("incidence", []))))
+    ):
+        notices.append(
+            f"{header.row.place}: {blank:,} rows have no count of cases; they are missing, not zero"
+        )
+    notices += doubts_about_units(sheet, header, readers, sites) + unlabelled_totals(sites)
     numeric = [
         column.title
         for column in header.ignored
-        if any(re.fullmatch(r"[\d.,\s]+(e-?\d+)?%?", row.field(column.index).text) for row in rows)
+        if column.index not in header.filters
+        and any(is_number(row.field(column.index).text) for row in rows)
     ]
-    return SitesTable(sites, header, numeric)
+    return SitesTable(sites, header, len(rows), numeric)
 
 
-def _sites(
-    header: Header, rows: list[Row], readers: dict[str, ColumnReader], problems: list[str]
-) -> list[Site]:
-    sites: dict[str, Site] = {}
-    faults: dict[str, list[str]] = defaultdict(list)  # by cause
+def is_number(text: str) -> bool:
+    return re.fullmatch(r"-?[\d.,\s]+(e-?\d+)?%?", text) is not None
+
+
+def _without_idle_columns(header: Header, rows: list[Row], source: Source, repeats: bool) -> Header:
+    """A table is a series if it has periods and cases, and no prevalence that it could be run on."""
+    keys, data = header.keys.keys(), header.data.keys()
+    by_prevalence = bool(keys & {"prevalence", "m0"})
+    is_series = (
+        data & {*PERIOD_COLUMNS}
+        and keys & {"cases", "incidence"}
+        and (repeats or not by_prevalence)
+    )
+    idle = {"prevalence", "m0"} if is_series else {*PERIOD_COLUMNS}
+    idle |= {"date"} if "year" in data else {"month"} if "date" in data else set()
+    idle |= {"imported"} if "cases" not in keys or (by_prevalence and not is_series) else set()
+    idle |= (
+        {"tested", "positive"}
+        if not data >= {"tested", "positive"} or (by_prevalence and not is_series)
+        else set()
+    )
+    if (
+        not is_series
+        and by_prevalence
+        and all(
+            any(
+                not is_missing(row.field(header.keys[name].index))
+                for name in keys & {"prevalence", "m0"}
+            )
+            for row in rows
+        )
+    ):
+        idle |= {"cases", "incidence"}
+    for name in keys & {*_LOOSE_WORDS} - source.columns.keys():
+        texts = [row.field(header.keys[name].index).text for row in rows]
+        if not any(re.search(r"(?i)\d|mda|serology|test.and.treat", text) for text in texts):
+            idle.add(name)
+    return replace(
+        header,
+        keys={name: column for name, column in header.keys.items() if name not in idle},
+        data={name: column for name, column in header.data.items() if name not in idle},
+        ignored=header.ignored
+        + [column for name, column in (header.keys | header.data).items() if name in idle],
+    )
+
+
+def _entries(
+    header: Header,
+    rows: Iterable[tuple[Row, str]],
+    readers: dict[str, ColumnReader],
+    when: Callable[[Row], When] | None,
+    problems: list[str],
+) -> list[tuple[str, list[Entry]]]:
+    by_site: dict[str, list[Entry]] = defaultdict(list)
+    spellings: dict[str, str] = {}
     width = max(index for index, title in enumerate(header.titles) if title) + 1
-    for row, name in zip(rows, site_names(header, rows), strict=True):
+    for row, name in rows:
         if len(row.fields) > len(header.titles) and any(f.text for f in row.fields[width:]):
-            faults["cells"].append(
-                f"{row.place}: got {len(row.fields)} cells, expected {width}; "
-                "put quotes round any value that contains the separator"
+            problems.append(
+                f"{row.place}: got {len(row.fields)} cells, expected {width}; put quotes round any value that contains the separator"
             )
-        elif not name:
-            faults["name"].append(f"{row.place}: site: got nothing, expected a name")
-        elif (twin := sites.get(name.casefold())) is not None:
-            first = twin.place.rpartition(", ")[2]
-            faults["twice"].append(f"{row.place}: site {name!r}: given twice (also on {first})")
-        else:
-            keys = {}
-            for key, read in readers.items():
-                try:
-                    if not is_missing(cell := row.field(read.column.index)):
-                        keys[key] = read(cell)
-                except ValueError as error:
-                    keys[key] = read.stand_in
-                    faults[key].append(f"{row.place}: site {name!r}: {read.column.title}: {error}")
-            for group in ALTERNATIVES.values():
-                if len(given := [key for key in group if key in keys]) > 1:
-                    faults[group[0] + " twice"].append(
-                        f"{row.place}: site {name!r}: got both {' and '.join(given)}, expected one"
-                    )
-                    keys = {key: keys[key] for key in keys if key not in given[1:]}
-            sites[name.casefold()] = Site(name, row.place, keys)
-    for alike in faults.values():
-        more = len(alike) > _MOST_ALIKE
-        problems += [f"{alike[0]} (and {len(alike) - 1:,} more rows like it)"] if more else alike
-    return list(sites.values())
-
-
-def _doubts_about_units(
-    sheet: Sheet, header: Header, readers: dict[str, ColumnReader], sites: list[Site]
-) -> list[str]:
-    """A bare 0.42 is 42%, which is seldom meant where the table speaks of another unit."""
-    read = readers.get("prevalence")
-    if read is None or read.column.unit:
-        return []
-    values = [site.keys["prevalence"] for site in sites if site.keys.get("prevalence")]
-    bare = [c for c in read.cells if not is_missing(c) and "%" not in c.text and c.text != "0"]
-    if not values or not bare:
-        return []
-    used = {column.index for column in header.keys.values()}
-    titles = {column.index: column.title for column in header.ignored}
-    clues = [f"the column {t!r}" for t in titles.values() if re.fullmatch(r"(?i)units?\b.*", t)]
-    for row in sheet.rows:
-        for index, cell in enumerate(row.fields):
-            spoken = re.search(r"(?i)\bper\s?(cent|10|thousand)|\(%\)|in %|^%$", cell.text)
-            if spoken and row is not header.row and (index not in used or len(row.filled) == 1):
-                clues.append(f"{cell.text!r} in {row.place.rpartition(', ')[2]}")
-    clues += [repr(cell.text) for cell in read.cells if unit_in(cell.text)]
-    if not clues:
-        return []
-    return [
-        f"{header.row.place}: {read.column.title}: numbers without a % sign were read as shares, "
-        "where 1 is 100%, so the sites range from "
-        f"{100 * min(values):g}% to {100 * max(values):g}%. But see {clues[0]}: "
-        f"if they are percentages, head the column '{read.column.title} (%)'"
-    ]
-
-
-def _unlabelled_totals(sites: list[Site]) -> list[str]:
-    """A row whose people are exactly those of three or more rows next to it."""
-    sums = list(accumulate((site.keys.get("humans") or 0 for site in sites), initial=0))
-    rows_before = {total: count for count, total in enumerate(sums)}
-    notices = []
-    for index, site in enumerate(sites):
-        people = sums[index + 1] - sums[index]
-        above = index - rows_before.get(sums[index] - people, index)
-        below = rows_before.get(sums[index + 1] + people, 0) - index - 1
-        if people and max(above, below) >= min(3, max(len(sites) - 1, 2)):
-            notices.append(
-                f"{site.place}: {site.name!r} has exactly the people of the {max(above, below)} "
-                "rows next to it; it was read as a site, so delete it if it is their total"
-            )
-    return notices[:_MOST_ALIKE]
+            continue
+        if not name:
+            problems.append(f"{row.place}: site: got nothing, expected a name")
+            continue
+        values = {}
+        for key, read in readers.items():
+            try:
+                if not is_missing(cell := row.field(read.column.index)):
+                    values[key] = read(cell)
+            except ValueError as error:
+                problems.append(f"{row.place}: site {name!r}: {read.column.title}: {error}")
+        try:
+            entry = Entry(row.place, values, when(row) if when else None)
+            by_site[spellings.setdefault(name.casefold(), name)].append(entry)
+        except ValueError as error:
+            problems.append(f"{row.place}: site {name!r}: period: {error}")
+    return [*by_site.items()]

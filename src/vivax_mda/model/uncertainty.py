@@ -1,0 +1,65 @@
+"""What is not known exactly about a place: ranges of keys, and what its data leave open."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from vivax_mda.basics.ranges import Range
+from vivax_mda.basics.settings import Acts
+from vivax_mda.model.scenario import Scenario, keys_in
+
+SEASON_TERMS = 4  # two harmonics
+# What data can leave open. Each has a dimension of the draws, as each range has.
+FITTED = (
+    "fitted cases",
+    "fitted trend",
+    "fitted imported_share",
+    *(f"fitted season {term}" for term in range(SEASON_TERMS)),
+)
+
+
+class Period(NamedTuple):
+    """A site's reported cases in a year or in a month."""
+
+    first_month: int  # 12 × year + month - 1
+    months: int
+    cases: float
+    imported: float | None = None
+
+    @property
+    def end(self) -> int:
+        return self.first_month + self.months
+
+
+class Survey(NamedTuple):
+    tested: int
+    positive: int
+    month: int | None = None  # counted as in a Period
+
+
+@dataclass(frozen=True)
+class Observations:
+    periods: tuple[Period, ...] = ()
+    survey: Survey | None = None
+    today: int = 0  # the month with which day 0 begins
+    given: tuple[str, ...] = ()  # of cases, trend, seasons and importation: what not to fit
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    ranges: dict[str, Range]
+    dimensions: dict[str, int]  # of the Sobol sequence, for the ranges and for FITTED
+    shared: int  # so many dimensions are the same for all sites
+    seed: int
+    site_seed: int
+    observations: Observations | None = None
+
+    def up_to(self, scenario: Scenario, acts: Acts) -> "Uncertainty":
+        """Without the ranges of keys that act later."""
+        later = {name for name, key in keys_in(scenario).items() if key.acts > acts}
+        return replace(
+            self,
+            ranges={name: bounds for name, bounds in self.ranges.items() if name not in later},
+            dimensions={
+                name: place for name, place in self.dimensions.items() if name not in later
+            },
+        )

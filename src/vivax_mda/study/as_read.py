@@ -1,0 +1,96 @@
+"""A study as it was understood, for `check`, the tables and the report."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from vivax_mda.basics.dates import Date
+from vivax_mda.basics.ranges import Range
+from vivax_mda.model.scenario import ALTERNATIVES, DEFAULTS, layered, preset_keys
+from vivax_mda.processes.place import PAPER_M0
+from vivax_mda.study.grid import Grid, with_preset
+from vivax_mda.study.timing import Timing
+
+_PAPERS = DEFAULTS | {"m0": PAPER_M0}
+
+
+def written(value: Any) -> Any:
+    return str(value) if isinstance(value, Timing | Range | Date) else value
+
+
+def resolved(title: str, grid: Grid) -> dict[str, Any]:
+    """A study of this experiment alone, with every default filled in."""
+
+    def plain(keys: Mapping[str, Any]) -> dict[str, Any]:
+        return {name: written(value) for name, value in keys.items() if value is not None}
+
+    parts = {
+        "scenario": plain(grid.own),
+        "vary": {
+            name: [*map(written, values)]
+            for name, values in grid.axes.items()
+            if name not in {"site", "option"}
+        },
+        "options": {
+            name: plain(choice.options | choice.keys) for name, choice in grid.choices.items()
+        },
+        "schedules": [*map(plain, grid.schedules)],
+    }
+    experiment = plain(grid.options.__dict__) | {name: part for name, part in parts.items() if part}
+    preset = preset_keys(layered(grid.base, grid.own).get("preset", "paper"))
+    whole = {
+        "scenario": plain(layered(_PAPERS, preset, grid.base)),
+        "experiments": {title: experiment},
+    }
+    sites = {name: plain(site.keys) for name, site in grid.sites.items()}
+    return (
+        plain({"start_date": grid.start_date and str(grid.start_date)})
+        | whole
+        | ({"sites": sites} if sites else {})
+    )
+
+
+def site_inputs(grid: Grid) -> list[dict[str, Any]]:
+    """What each site was taken to have, in the table's columns and in the essentials."""
+    columns = {name for site in grid.sites.values() for name in site.keys}
+    targets = {*layered(grid.base, grid.own, grid.axes), *columns}
+    shown = [
+        "humans",
+        *([name for name in ALTERNATIVES["transmission"] if name in targets] or ["m0"]),
+    ]
+    shown += [name for name in DEFAULTS if name in columns and name not in shown]
+    read = []
+    for site in grid.sites.values():
+        lacks = site.name in grid.lacking
+        own = (
+            "series"
+            if site.periods
+            else "survey"
+            if site.survey and "prevalence" in site.keys
+            else "table"
+        )
+        layers = [
+            {} if lacks else dict.fromkeys(_PAPERS, "default"),
+            dict.fromkeys(with_preset(grid.base), "study"),
+            {name: own if name in ALTERNATIVES["transmission"] else "table" for name in site.keys},
+            dict.fromkeys(grid.own, "study"),
+            dict.fromkeys(grid.axes, "varied"),
+        ]
+        values = layered(
+            {} if lacks else _PAPERS,
+            with_preset(grid.base),
+            site.keys,
+            grid.own,
+            dict.fromkeys(grid.axes),
+        )
+        origins = {name: origin for layer in layers for name, origin in layer.items()}
+        inputs = {
+            name: (
+                written(values.get(name)),
+                origins.get(name, "missing")
+                if values.get(name) is not None or lacks or name in grid.axes
+                else "",
+            )
+            for name in shown
+        }
+        read.append({"name": site.name, "inputs": inputs})
+    return read

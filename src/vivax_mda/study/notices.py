@@ -1,0 +1,27 @@
+"""One cause is one message."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+
+MANY_SITES = 20  # from which messages are condensed, and `check` gives a summary
+_MOST_ALIKE = 3
+_PARTICULARS = re.compile(
+    r"'[^']*'|\"[^\"]*\"|[-+]?\d[\d.,e%-]*|at site .*?(?=\): |: )|; did you mean.*"
+)
+
+
+def condensed(messages: Iterable[str]) -> list[str]:
+    """Messages are alike if they differ only in numbers, quotations and sites."""
+    by_cause: dict[str, list[str]] = defaultdict(list)
+    for message in dict.fromkeys(messages):
+        by_cause[_PARTICULARS.sub("", message)].append(message)
+    return [
+        message
+        for alike in by_cause.values()
+        for message in (
+            alike
+            if len(alike) <= _MOST_ALIKE
+            else [f"{alike[0]} (and {len(alike) - 1:,} more like it; `check --full` lists them)"]
+        )
+    ]

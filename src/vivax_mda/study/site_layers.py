@@ -1,0 +1,46 @@
+"""Lay a table's sites between a study's base and an experiment's own keys."""
+
+from dataclasses import replace
+
+from vivax_mda.basics.errors import InputError
+from vivax_mda.study.grid import Grid, with_preset
+from vivax_mda.study.sites.gaps import sites_without_data
+from vivax_mda.study.sites.table import SitesTable
+
+_BY_CASES = ("cases", "incidence", "imported_share")
+
+
+def with_sites(grid: Grid, table: SitesTable, problems: list[str], notices: list[str]) -> Grid:
+    stated = {
+        *grid.axes,
+        *(name for name, value in with_preset(grid.base | grid.own).items() if value is not None),
+    }
+    columns = table.header.keys
+    has_care = "care_seeking" in stated | columns.keys() or "preset" in grid.axes
+    if (
+        columns.keys() & _BY_CASES[:2]
+        and not has_care
+        and (stated | columns.keys()) & {"prevalence", "m0"}
+    ):
+        notices.append(
+            f"{grid.place}: the table's cases are not used, since the study has no care; set preset: field to use them"
+        )
+        sites = [
+            replace(
+                site, keys={k: v for k, v in site.keys.items() if k not in _BY_CASES}, periods=()
+            )
+            for site in table.sites
+        ]
+        table = replace(table, sites=sites)
+    in_options = {name for choice in grid.choices.values() for name in choice.keys}
+    if overridden := sorted(
+        {name for site in table.sites for name in site.keys} & {*grid.own, *grid.axes, *in_options}
+    ):
+        notices.append(f"{grid.place} overrides the sites' own {', '.join(overridden)}")
+    lacking: dict[str, str] = {}
+    try:
+        lacking = sites_without_data(table, stated, notices)
+    except InputError as error:
+        problems += error.problems if not problems else []  # or refused cells would pass for gaps
+        lacking = {site.name: "data" for site in table.sites}
+    return replace(grid, sites={site.name: site for site in table.sites}, lacking=lacking)

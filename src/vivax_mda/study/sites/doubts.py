@@ -1,0 +1,64 @@
+"""Signs that a table was not meant as it was read."""
+
+import re
+from itertools import accumulate
+
+from vivax_mda.study.sites.cells import ColumnReader, is_missing
+from vivax_mda.study.sites.header import Header
+from vivax_mda.study.sites.sheets import Sheet
+from vivax_mda.study.sites.site import Site
+from vivax_mda.study.sites.units import unit_in
+
+
+def doubts_about_units(
+    sheet: Sheet, header: Header, readers: dict[str, ColumnReader], sites: list[Site]
+) -> list[str]:
+    """A bare 0.42 is 42%, which is seldom meant where the table speaks of another unit."""
+    read = readers.get("prevalence")
+    if read is None or read.column.unit:
+        return []
+    values = [
+        site.keys["prevalence"] for site in sites if isinstance(site.keys.get("prevalence"), float)
+    ]
+    bare = [c for c in read.cells if not is_missing(c) and "%" not in c.text and c.text != "0"]
+    if not values or not bare:
+        return []
+    used = {column.index for column in header.keys.values()}
+    titles = {column.index: column.title for column in header.ignored}
+    clues = [f"the column {t!r}" for t in titles.values() if re.fullmatch(r"(?i)units?\b.*", t)]
+    for row in sheet.rows:
+        for index, cell in enumerate(row.fields):
+            spoken = re.search(r"(?i)\bper\s?(cent|10|thousand)|\(%\)|in %|^%$", cell.text)
+            if spoken and row is not header.row and (index not in used or len(row.filled) == 1):
+                clues.append(f"{cell.text!r} in {row.place.rpartition(', ')[2]}")
+    clues += [repr(cell.text) for cell in read.cells if unit_in(cell.text)]
+    if not clues:
+        return []
+    return [
+        f"{header.row.place}: {read.column.title}: numbers without a % sign were read as shares, "
+        "where 1 is 100%, so the sites range from "
+        f"{100 * min(values):g}% to {100 * max(values):g}%. But see {clues[0]}: "
+        f"if they are percentages, head the column '{read.column.title} (%)'"
+    ]
+
+
+def unlabelled_totals(sites: list[Site]) -> list[str]:
+    """A row whose people are exactly those of three or more rows next to it."""
+    sums = list(
+        accumulate(
+            (people if isinstance(people := site.keys.get("humans"), int) else 0 for site in sites),
+            initial=0,
+        )
+    )
+    rows_before = {total: count for count, total in enumerate(sums)}
+    notices = []
+    for index, site in enumerate(sites):
+        own = sums[index + 1] - sums[index]
+        above = index - rows_before.get(sums[index] - own, index)
+        below = rows_before.get(sums[index + 1] + own, 0) - index - 1
+        if own and max(above, below) >= min(3, max(len(sites) - 1, 2)):
+            notices.append(
+                f"{site.place}: {site.name!r} has exactly the people of the {max(above, below)} "
+                "rows next to it; it was read as a site, so delete it if it is their total"
+            )
+    return notices[:3]

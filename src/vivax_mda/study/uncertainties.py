@@ -1,0 +1,89 @@
+"""Give each point of a grid its share of the draws, and its site's data to fit."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from datetime import date
+from typing import Any
+
+from vivax_mda.basics.dates import MONTHS
+from vivax_mda.basics.ranges import Range
+from vivax_mda.model.campaign import seed_of
+from vivax_mda.model.scenario import ALTERNATIVES, KEYS
+from vivax_mda.model.uncertainty import FITTED, Observations, Uncertainty
+from vivax_mda.study.definition import Point
+from vivax_mda.study.sites.site import Site
+
+_OLD_MONTHS = 18
+
+
+def ranges_in(keys: Mapping[str, Any]) -> dict[str, Range]:
+    return {name: keys[name] for name in KEYS if isinstance(keys.get(name), Range)}
+
+
+def with_draws(points: list[Point], shared: Iterable[Mapping[str, Any]], seed: int) -> list[Point]:
+    """All the points of a site have draws if any has. `shared` are the layers that all sites have."""
+    common = [
+        *dict.fromkeys(
+            name
+            for layer in shared
+            for name in sorted(ranges_in(layer), key=lambda name: KEYS[name].acts)
+        )
+    ]
+    uncertain: dict[str | None, set[str]] = {}
+    for point in points:
+        if point.ranges or point.observations:
+            uncertain.setdefault(point.site, set()).update(
+                point.ranges, FITTED if point.observations else ()
+            )
+    drawn = []
+    for point in points:
+        if point.scenario is None or (names := uncertain.get(point.site)) is None:
+            drawn.append(point)
+            continue
+        order = common + [name for name in (*FITTED, *KEYS) if name in names and name not in common]
+        used = {*point.ranges, *(FITTED if point.observations else ())}
+        dimensions = {name: place for place, name in enumerate(order) if name in used}
+        uncertainty = Uncertainty(
+            point.ranges,
+            dimensions,
+            len(common),
+            seed,
+            seed_of(seed, point.site),
+            point.observations,
+        )
+        drawn.append(replace(point, uncertainty=uncertainty))
+    return drawn
+
+
+def observations_of(
+    site: Site, keys: Mapping[str, Any], start_date: date | None, years: int
+) -> Observations:
+    """The last so many years before the start. `keys` are those that the study states."""
+    start = 12 * start_date.year + start_date.month - 1 if start_date else None
+    periods = [each for each in site.periods if start is None or each.end <= start]
+    end = max((each.end for each in periods), default=0)
+    stated = {
+        what
+        for what in ("seasons", "importation")
+        if any(keys.get(name) is not None for name in ALTERNATIVES[what])
+    }
+    return Observations(
+        periods=tuple(each for each in periods if each.first_month >= end - 12 * years),
+        survey=site.survey,
+        today=(start or end + -end % 12) * bool(periods),
+        given=tuple(sorted(stated | ({"trend"} & keys.keys()))),
+    )
+
+
+def age_notes(data: Observations, start_date: date | None) -> list[str]:
+    now, end = start_date or date.today(), data.periods[-1].end if data.periods else None
+    if end is None or 12 * now.year + now.month - 1 - end < _OLD_MONTHS:
+        return []
+    then = (
+        "the trend was carried on for two years at most"
+        if start_date
+        else "the campaign was simulated from then"
+    )
+    return [
+        f"The data are old: they end in {MONTHS[(end - 1) % 12]} {(end - 1) // 12}, and {then}."
+    ]
