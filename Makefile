@@ -4,7 +4,7 @@ CORES ?= all
 BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: paper setup test lint benchmark benchmark-scale docs lock
+.PHONY: paper setup test lint benchmark benchmark-scale validation lowest docs lock
 
 paper: setup
 	$(BIN)/vivax-mda run --paper --cores $(CORES)
@@ -38,6 +38,18 @@ benchmark: .venv/peers
 
 benchmark-scale: setup
 	$(BIN)/python benchmarks/scale.py
+
+validation: setup
+	$(BIN)/snakemake --snakefile validation/Snakefile --cores $(CORES) --quiet rules
+	@echo "Done. See results/validation/"
+
+# Runs the quick study on the lowest versions that pyproject.toml allows.
+lowest: setup
+	$(BIN)/python -m pip install --quiet uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/lowest
+	$(BIN)/uv pip install --quiet --python .venv/lowest --resolution lowest-direct --editable .
+	.venv/lowest/bin/vivax-mda --help > /dev/null
+	.venv/lowest/bin/vivax-mda run config/quick.yaml --directory .venv/lowest/study --forceall
 
 # Rewrites the tables of keys and variables in docs/ from the code.
 docs: setup

@@ -21,7 +21,7 @@ from vivax_mda.model.scenario import Scenario, hosts_only, leaves_closure, rates
 from vivax_mda.model.within_host import bite_at, integrands, memory_days
 
 # Near the threshold an error in a bite's course adds up over generations, so it must be 0.1%.
-_COHORTS, _BITES_IN_COHORT = 64, 25_000
+_COHORTS, _BITES_IN_COHORT = 96, 12_000
 # Steady forces, as the mean broods that they would give untreated people; and bites to spend.
 _STEADY = (
     (0.5, 300_000),
@@ -120,7 +120,7 @@ def _response(scenario: Scenario, effort: float) -> Response:
         step, blood_stage, cases, broods, smooth(np.log(np.maximum(ratios, 1e-6))), np.zeros(0)
     )
     seasonal = [_seasonal(steady, _yearly(scenario, *node, _SEASON)) for node in nodes[:-1]]
-    return replace(steady, seasonal=smooth(np.moveaxis(seasonal, 0, -1)))
+    return replace(steady, seasonal=smooth(np.stack(seasonal, axis=-1)))
 
 
 def _seasonal(steady: Response, measured: Floats) -> list[Floats]:

@@ -48,7 +48,7 @@ def init(
         typer.Option(metavar="FILE", help="Your own table, CSV or xlsx: write the study for it."),
     ] = None,
 ) -> None:
-    """Write a study to start from, with invented sites or for your table. Nothing is overwritten."""
+    """Write a study, with invented sites or for your table. Nothing is overwritten."""
     from vivax_mda.cli.starter import write_starter
 
     study, *table = write_starter(folder, sites)

@@ -58,7 +58,10 @@ def _size(study: Study, plan: Plan) -> list[str]:
     lines = []
     for experiment in study.experiments:
         engines = " and ".join(sorted({point.engine for point in experiment.points} - {""}))
-        size = f"{counted(len(experiment.points), 'grid point')} of {counted(experiment.options.replicates, 'replicate')}"
+        size = (
+            f"{counted(len(experiment.points), 'grid point')} of "
+            f"{counted(experiment.options.replicates, 'replicate')}"
+        )
         if any(point.uncertainty for point in experiment.points):
             size += f" over {counted(experiment.options.draw_count, 'draw')}"
         lines.append(f"{experiment.name}: {size}" + (engines and f", engine {engines}"))
@@ -66,7 +69,8 @@ def _size(study: Study, plan: Plan) -> list[str]:
     time = _duration(run_seconds(plan, cores))
     return [
         *lines,
-        f"No problems. {counted(jobs, 'job')}; estimated run time {time} on {counted(cores, 'core')}.",
+        f"No problems. {counted(jobs, 'job')}; "
+        f"estimated run time {time} on {counted(cores, 'core')}.",
     ]
 
 

@@ -124,7 +124,8 @@ def _lines(scenario: Scenario, result: dict[str, Any], goal: str) -> list[str]:
             )
     if result.get("cases_averted_lower") is not None and days:
         lines.append(
-            f"Reported cases averted: {labels.shown(result, 'cases_averted', 'count', interval=True)}"
+            "Reported cases averted: "
+            f"{labels.shown(result, 'cases_averted', 'count', interval=True)}"
         )
     if shares := {name: share for name, share in result.get("influence", {}).items() if share}:
         name = max(shares, key=shares.__getitem__)
@@ -136,5 +137,6 @@ def _lines(scenario: Scenario, result: dict[str, Any], goal: str) -> list[str]:
     )
     return [
         *lines,
-        f"From {phrases.counted(result['replicates'], 'replicate')} of the {result['engine']} engine{over}.",
+        f"From {phrases.counted(result['replicates'], 'replicate')} of the {result['engine']} "
+        f"engine{over}.",
     ]

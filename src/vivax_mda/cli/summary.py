@@ -16,8 +16,14 @@ _ORIGINS = {"study": "the study's", "default": "the default"}
 
 def summary(study: Study, table: SitesTable) -> Iterator[str]:
     header, sites, points = table.header, table.sites, study.experiments[0].points
-    yield f"{counted(len(sites), 'site')} from {counted(table.rows, 'row')} of {header.row.place.rpartition(', ')[0]}:"
-    yield f"  site, from {' and '.join(repr(each.title) for each in header.names)}: {first_few([site.name for site in sites], 3)}"
+    yield (
+        f"{counted(len(sites), 'site')} from {counted(table.rows, 'row')} of "
+        f"{header.row.place.rpartition(', ')[0]}:"
+    )
+    yield (
+        f"  site, from {' and '.join(repr(each.title) for each in header.names)}: "
+        f"{first_few([site.name for site in sites], 3)}"
+    )
     for key, column in (header.keys | header.data).items():
         unit = f" in {column.unit.name}" if column.unit else ""
         yield f"  {key_label(key)}, from {column.title!r}{unit}" + _extent(key, sites)
@@ -47,7 +53,10 @@ def summary(study: Study, table: SitesTable) -> Iterator[str]:
 def _extent(key: str, sites: list[Site]) -> str:
     periods = [period for site in sites for period in site.periods]
     if key in {"year", "date"} and periods:
-        return f": {min(p.first_month for p in periods) // 12} to {(max(p.end for p in periods) - 1) // 12}"
+        return (
+            f": {min(p.first_month for p in periods) // 12} to "
+            f"{(max(p.end for p in periods) - 1) // 12}"
+        )
     values: list[Any] = [site.keys[key] for site in sites if key in site.keys]
     ends = [
         end
@@ -57,4 +66,7 @@ def _extent(key: str, sites: list[Site]) -> str:
     if not ends or not all(isinstance(end, int | float) for end in ends):
         return ""
     latest = " in the last year" * bool(periods and key == "cases")
-    return f": {value_label(key, min(ends))} to {value_label(key, max(ends))}{latest}, at {counted(len(values), 'site')}"
+    return (
+        f": {value_label(key, min(ends))} to {value_label(key, max(ends))}{latest}, "
+        f"at {counted(len(values), 'site')}"
+    )

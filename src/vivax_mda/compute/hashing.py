@@ -36,6 +36,12 @@ def chance(stream: Any, index: Any) -> float:
 
 
 @inline
+def below(stream: Any, index: Any, bound: int) -> int:
+    """A whole number from 0 up to a bound that is far less than 2**32."""
+    return int64(word(stream, index) >> np.uint64(32)) * bound >> 32
+
+
+@inline
 def exponential(stream: Any, index: Any) -> float:
     return -math.log(chance(stream, index))
 

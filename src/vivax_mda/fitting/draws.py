@@ -14,32 +14,7 @@ from vivax_mda.model.uncertainty import Uncertainty
 BLOCK = 16  # draws that are calibrated together
 _NORMAL = NormalDist()
 # Dimensions of the sequence in an order that keeps pairs unrelated in as few as 64 points.
-_BEST = (
-    0,
-    1,
-    2,
-    3,
-    4,
-    5,
-    6,
-    9,
-    10,
-    11,
-    13,
-    136,
-    145,
-    30,
-    34,
-    127,
-    87,
-    106,
-    7,
-    29,
-    208,
-    21,
-    82,
-    229,
-)
+_BEST = [*range(7), 9, 10, 11, 13, 136, 145, 30, 34, 127, 87, 106, 7, 29, 208, 21, 82, 229]
 _ORDER = [*_BEST, *(each for each in range(96) if each not in _BEST)]
 
 

@@ -53,7 +53,8 @@ def fit_site(scenario: Scenario, uncertainty: Uncertainty) -> Fit:
         return fit  # calibration says so
     low, _, high = map(share, survey.expected)
     disagreement = (
-        f"Survey and cases disagree: {data.survey.positive:,} of {data.survey.tested:,} were positive, "
+        "Survey and cases disagree: "
+        f"{data.survey.positive:,} of {data.survey.tested:,} were positive, "
         f"where the cases imply {low} to {high}. The survey was not used; check survey_sensitivity "
         "and the share of cases that are reported."
     )

@@ -50,7 +50,7 @@ def campaign_of(
     end_day: int | None = None,
     from_start: bool = False,
 ) -> Campaign:
-    """If `from_start`, it is counted and judged from the end of the burn-in, not its first round."""
+    """If `from_start`, it is judged from the end of the burn-in, not from its first round."""
     given = list(round_days)
     by_day = sorted(
         zip(given, clock.coverages(scenario, len(given)), strict=True), key=itemgetter(0)

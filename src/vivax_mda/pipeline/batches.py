@@ -87,9 +87,9 @@ class Batches:
                 _note(known, file, task)
         tilings = {}
         # The shortest first, so that an experiment with more builds on the same ranges.
-        for strand in sorted(self.tasks.wanted, key=lambda strand: strand.count):
+        for strand in sorted(self.tasks.wanted, key=lambda strand: strand.size):
             own = known[strand[:2]]
-            tilings[strand] = packing.tiling(own, strand.count, self.tasks.wanted[strand])
+            tilings[strand] = packing.tiling(own, strand.size, self.tasks.wanted[strand])
             own += [tile for tile in tilings[strand] if not tile.file and tile not in own]
 
         gaps = [(gap, self._seconds(gap)) for gap in self._gaps(known)]

@@ -42,11 +42,11 @@ _code = cache(lambda name: code_digests([name]))
 
 
 class Strand(NamedTuple):
-    """An ensemble's first `count` replicates or, with a `part`, that part of its first draws."""
+    """An ensemble's first `size` replicates or, with a `part`, that part of its first draws."""
 
     key: str
     part: Part | None
-    count: int
+    size: int
 
 
 def strands(task: EnsembleTask, options: Options) -> list[Strand]:

@@ -15,7 +15,9 @@ from vivax_mda.processes.base.people import AVERAGE, People, drawn, infect, slot
 from vivax_mda.processes.base.process import Process, Run, new_draw
 
 _BITES, _STREAM = new_draw(), purpose("biting")
-_STRATA = 256
+_STRATA, _GUIDES = 256, 2048
+# The share that lies before each stratum, and the stratum in which each of some even shares lies.
+_BEFORE = np.dtype([("shares", "float64", _STRATA + 1), ("guide", "uint8", _GUIDES)], align=True)
 
 
 def _no_local_infection(outcome: Outcome) -> Any:
@@ -64,18 +66,7 @@ class Biting(Process):
 
     @staticmethod
     def constants(run: Run) -> dict[str, Any]:
-        """For each stratum, the share of people and of bites before it; padded with empty ones."""
-        sizes, exposures = strata(run.scenario.humans, run.scenario.biting_variance)
-        people, bites = np.ones((2, _STRATA + 1))
-        for before, each in [(people, sizes), (bites, sizes * exposures)]:
-            before[: len(sizes)] = (np.cumsum(each) - each) / each.sum()
-        return {
-            "uneven": run.scenario.biting_variance > 0,
-            "people_before": people,
-            "bites_before": bites,
-            "first_person": np.rint(people * run.scenario.humans).astype(np.int64),
-            "exposures": np.resize(np.rint(AVERAGE * exposures).astype(np.int32), _STRATA),
-        }
+        return _tables(run.scenario.humans, run.scenario.biting_variance)
 
     @staticmethod
     def at_step(people: People, keys: Any) -> None:
@@ -108,17 +99,34 @@ def strata(humans: int, variance: float) -> Strata:
     return Strata(np.diff(edges), humans * bites / np.diff(edges))
 
 
+@lru_cache(16)
+def _tables(humans: int, variance: float) -> dict[str, Any]:
+    """Padded with empty strata."""
+    sizes, exposures = strata(humans, variance)
+    people, bites = np.ones(2, _BEFORE)
+    for before, each in [(people, sizes), (bites, sizes * exposures)]:
+        before["shares"][: len(sizes)] = (np.cumsum(each) - each) / each.sum()
+        before["guide"] = before["shares"].searchsorted(np.arange(_GUIDES) / _GUIDES, "right") - 1
+    return {
+        "uneven": variance > 0,
+        "people_before": people,
+        "bites_before": bites,
+        "first_person": np.rint(people["shares"] * humans).astype(np.int64),
+        "exposures": np.resize(np.rint(AVERAGE * exposures).astype(np.int32), _STRATA),
+    }
+
+
 @inline
 def pick(people: People, keys: Any, before: Any, uniform: float) -> Any:
     """The slot of somebody chosen by the strata's shares of bites, or of people."""
     if not keys.uneven:
         return slot_of(people, int(uniform * keys.humans), keys.humans)
-    stratum, half = np.uint64(0), np.uint64(_STRATA)
-    while half > 1:
-        half >>= np.uint64(1)
-        stratum += half * np.uint64(before[stratum + half] <= uniform)
+    shares, guide = before.shares, before.guide
+    stratum = np.uint64(guide[np.uint64(uniform * _GUIDES)])
+    while shares[stratum + np.uint64(1)] <= uniform:
+        stratum += np.uint64(1)
     following = stratum + np.uint64(1)
-    within = (uniform - before[stratum]) / (before[following] - before[stratum])
+    within = (uniform - shares[stratum]) / (shares[following] - shares[stratum])
     first, stop = keys.first_person[stratum], keys.first_person[following]
     slot = slot_of(people, min(first + int(within * (stop - first)), stop - 1), keys.humans)
     people.state[slot].exposure = keys.exposures[stratum]

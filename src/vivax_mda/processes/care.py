@@ -80,16 +80,18 @@ class Care(Process):
     def at_new_broods(people: People, keys: Any) -> None:
         if keys.symptomatic_share == 0:
             return
-        tally, stream = people.tally, this_step(people, _ILLNESS)
+        tally, stream, illnesses = people.tally, this_step(people, _ILLNESS), 0
+        seeking = keys.symptomatic_share * tally.care_seeking
+        delay = keys.treatment_delay_days / keys.step
         for brood in range(tally.starting):
-            luck, slot = chance(stream, 2 * brood), host_of(people, brood)
-            if luck < keys.symptomatic_share and people.state[slot].treatment_due == 0:
-                tally.illnesses += 1
-                if luck < keys.symptomatic_share * tally.care_seeking:
-                    began = tally.now + chance(stream, 2 * brood + 1)
-                    due = began + keys.treatment_delay_days / keys.step
-                    people.state[slot].treatment_due = int(2 * due) + 1
-                    book(people, slot, int(due))
+            luck, slot = chance(stream, brood), host_of(people, brood)
+            luck += people.state[slot].treatment_due  # so that those who wait are passed over
+            illnesses += luck < keys.symptomatic_share
+            if luck < seeking:
+                due = tally.now + luck / seeking + delay
+                people.state[slot].treatment_due = int(2 * due) + 1
+                book(people, slot, int(due))
+        tally.illnesses += illnesses
 
     @staticmethod
     def after_step(people: People, keys: Any) -> None:

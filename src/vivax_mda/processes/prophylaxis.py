@@ -22,7 +22,7 @@ class Prophylaxis(Process):
         )
 
     person = {"protected_until": "int32", "rounds_seen": "int32"}
-    counters = ("protection_ends",)
+    counters = ("rounds_protect_until", "protection_ends")
     topic = "Prophylaxis"
     assumption = "A round's dose protects for {{ prophylaxis_days }} days."
 
@@ -32,7 +32,7 @@ class Prophylaxis(Process):
 
     @staticmethod
     def at_round(people: People, keys: Any) -> None:
-        until = people.tally.now + keys.protected_steps
+        until = people.tally.rounds_protect_until = people.tally.now + keys.protected_steps
         people.tally.protection_ends = max(people.tally.protection_ends, until)
         for slot in people.batch[: people.tally.batch]:
             _catch_up(people, keys, slot)
@@ -46,14 +46,16 @@ class Prophylaxis(Process):
 
     @staticmethod
     def at_arrivals(people: People, keys: Any) -> None:
-        if people.tally.now < people.tally.protection_ends:
-            kept = 0
-            for index in range(people.tally.starting):
-                slot = host_of(people, index)
-                _catch_up(people, keys, slot)
-                people.starting[np.uint64(kept)] = people.starting[np.uint64(index)]
-                kept += people.state[slot].protected_until <= people.tally.now
-            people.tally.starting = kept
+        tally, kept = people.tally, 0
+        if tally.now < tally.rounds_protect_until:
+            for brood in range(tally.starting):
+                _catch_up(people, keys, host_of(people, brood))
+        if tally.now < tally.protection_ends:
+            for brood in range(tally.starting):
+                unprotected = people.state[host_of(people, brood)].protected_until <= tally.now
+                people.starting[np.uint64(kept)] = people.starting[np.uint64(brood)]
+                kept += unprotected
+            tally.starting = kept
 
 
 @inline

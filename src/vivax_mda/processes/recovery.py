@@ -8,12 +8,12 @@ from vivax_mda.basics import limits
 from vivax_mda.basics.quantities import Number
 from vivax_mda.basics.settings import Settings, key
 from vivax_mda.compute.bulk import WIDTH, fill_waits
-from vivax_mda.compute.hashing import int64, purpose, word
+from vivax_mda.compute.hashing import purpose, word
 from vivax_mda.processes.base.people import (
     AT_ONCE,
     RELAPSE,
     People,
-    count_new_end,
+    clear_blood_at,
     host_of,
     this_step,
 )
@@ -48,16 +48,14 @@ class Recovery(Process):
             some, changed = min(AT_ONCE, tally.starting - first), np.uint64(0)
             for start in range(0, some, WIDTH):
                 fill_waits(waits, start, word(this_step(people, _STREAM), first), keys.brood_steps)
-            # Two passes, or each count would wait for a person to arrive from memory.
+            # Only a brood that outlasts its host's others changes anything.
             for brood in range(some):
                 slot, end = host_of(people, first + brood), soonest + waits[np.uint64(brood)]
-                before = people.clear_at[slot]
-                people.clear_at[slot] = max(before, end)
-                changes[changed, 0], changes[changed, 1], changes[changed, 2] = slot, before, end
-                changed += np.uint64(end > before)
+                changes[changed] = brood
+                changed += np.uint64(end > people.clear_at[slot])
                 relapses += people.starting[np.uint64(first + brood)] >= RELAPSE
-            for row in range(changed):
-                slot, before, end = np.uint32(changes[row, 0]), changes[row, 1], changes[row, 2]
-                count_new_end(people, keys, slot, int64(before), int64(end))
+            for brood in changes[:changed]:
+                slot, end = host_of(people, first + brood), soonest + waits[brood]
+                clear_blood_at(people, keys, slot, max(end, people.clear_at[slot]))
         tally.relapses += relapses
         tally.primary_infections += tally.starting - relapses

@@ -9,7 +9,7 @@ from vivax_mda.basics import limits
 from vivax_mda.basics.quantities import Number
 from vivax_mda.basics.settings import Settings, key
 from vivax_mda.compute.bulk import WIDTH, fill_random
-from vivax_mda.compute.hashing import chance, few, int64, purpose, word
+from vivax_mda.compute.hashing import below, few, int64, purpose, word
 from vivax_mda.compute.inlining import inline
 from vivax_mda.processes.base.outputs import count
 from vivax_mda.processes.base.people import AT_ONCE, RELAPSE, People, Slots, drawn, this_step
@@ -101,16 +101,17 @@ def _leave(
     if started + len(pool) - inactive >= len(people.starting):
         raise OverflowError("more relapses in one step than there is room for")
     if haunted:
+        gone = 0
         for place in range(left, len(pool)):
             slot = pool[np.uint64(place)]
             # Which of a person's hypnozoites are the ghosts is not stored, but drawn.
-            ghosts = people.state[slot].ghosts
-            is_ghost = chance(stream, place + 2) * (ghosts + people.dormant[slot]) < ghosts
-            people.state[slot].ghosts -= is_ghost
-            people.dormant[slot] -= not is_ghost
-            tally.ghosts -= is_ghost
+            ghosts, real = people.state[slot].ghosts, people.dormant[slot]
+            is_ghost = int64(below(stream, place + 2, ghosts + real) < ghosts)
+            people.state[slot].ghosts, people.dormant[slot] = ghosts - is_ghost, real + is_ghost - 1
             people.starting[np.uint64(started)] = slot + RELAPSE
-            started += (place >= inactive) & (not is_ghost)
+            started += (place >= inactive) > is_ghost
+            gone += is_ghost
+        tally.ghosts -= gone
     else:
         for slot in pool[left:inactive]:
             people.dormant[slot] -= 1

@@ -51,13 +51,15 @@ class Surveillance(Process):
     def conflicts(scenario: Any) -> list[str]:
         if scenario.trend and scenario.m0:
             return [
-                "trend: got it with m0, expected prevalence, incidence or cases, since together they set m0"
+                "trend: got it with m0, expected prevalence, incidence or cases, "
+                "since together they set m0"
             ]
         for name in ("incidence", "cases"):
             reported = scenario.symptomatic_share * scenario.care_seeking * scenario.reporting_rate
             if getattr(scenario, name) and not reported:
                 return [
-                    f"{name}: got {getattr(scenario, name):g}, but the model can only reach 0, since "
+                    f"{name}: got {getattr(scenario, name):g}, but the model can only reach 0, "
+                    "since "
                     "no case is reported; expected preset: field, or symptomatic_share, "
                     "care_seeking and reporting_rate above 0"
                 ]

@@ -39,7 +39,8 @@ class Testing(Process):
     counters = ("added_doses", "added_radical_cure_doses", "added_first_doses")
     topic = "Tests"
     assumption = """
-        {% if "test_and_treat" in strategy %}Test-and-treat looks for blood-stage infection.{% endif %}
+        {% if "test_and_treat" in strategy %}Test-and-treat looks for blood-stage
+        infection.{% endif %}
         {% if "serology" in strategy %}Serology looks for blood-stage infection in the last
         {{ serology_days }} days.{% endif %}
         {% if "test_and_treat" in strategy or "serology" in strategy %}Tests have sensitivity

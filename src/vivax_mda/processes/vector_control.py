@@ -53,8 +53,8 @@ class VectorControl(Process):
             return "Vector control lasts 0 days, so it has no effect."
         late = end_day <= (start := VectorControl.first_act(scenario)) < math.inf
         return (
-            f"Vector control starts after the verdict (vector_control_start: {start:g}), so it has no effect."
-            * late
+            f"Vector control starts after the verdict (vector_control_start: {start:g}), "
+            "so it has no effect." * late
         )
 
     @staticmethod

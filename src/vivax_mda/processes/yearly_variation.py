@@ -27,7 +27,8 @@ class YearlyVariation(Process):
     topic = "Good and bad years"
     assumption = """
         {% if yearly_variation %}Mosquito abundance varies from year to year, with a standard
-        deviation of {{ yearly_variation }} in its logarithm.{% else %}All years are alike.{% endif %}
+        deviation of {{ yearly_variation }} in its logarithm.
+        {% else %}All years are alike.{% endif %}
     """
 
     @staticmethod

@@ -85,7 +85,7 @@ class Assumptions:
         return columns - columns.mean(axis=0)
 
     def _regress(self, centred: Any) -> tuple[list[int], Any]:
-        """Forward selection. The first term must pass a test that allows for all that were tried."""
+        """Forward selection. The first term's test allows for all that were tried."""
         chosen: list[int] = []
         candidates, left = self._centred(range(len(self._terms))), centred.copy()
         while (freedom := len(centred) - 2 - len(chosen)) > len(

@@ -71,7 +71,7 @@ def courses_of(table: xr.Dataset, rows: list[Row], counts_cases: bool) -> list[C
 
 
 def fit_chart(row: Row, periods: dict[str, Any]) -> dict[str, Any] | None:
-    """A site's data with their fit and the forecast, in cases a month, or a year if all are years."""
+    """A site's data with their fit and the forecast, in cases a month or else a year."""
     if math.isnan(row.get("forecast_cases", math.nan)):
         return None
     months = periods["period_months"][known := np.isfinite(periods["period_months"])]

@@ -47,7 +47,8 @@ class Options(Settings):
     draws: int | None = key(
         None,
         Number(2, limits.DRAWS, "whole"),
-        f"Draws of the ranges and of what data leave open; {USUAL_DRAWS}, or a quarter of `replicates` if fewer.",
+        f"Draws of the ranges and of what data leave open; {USUAL_DRAWS}, "
+        "or a quarter of `replicates` if fewer.",
     )
     fit_years: int = key(4, Number(1, 15, "whole"), "The last years of a series that are fitted.")
     goal: str = key(
@@ -75,7 +76,8 @@ class Options(Settings):
     target: float | None = key(
         None,
         Number(0, 1, "share", open_low=True),
-        "The probability of the goal to reach: with the fewest rounds, or with each of the `options`.",
+        "The probability of the goal to reach: with the fewest rounds, "
+        "or with each of the `options`.",
     )
     max_rounds: int = key(
         6, arguments.ROUNDS, "Most rounds tried for a `target`, unless `rounds` is varied."

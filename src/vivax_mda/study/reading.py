@@ -41,7 +41,7 @@ def read_study(
     """Later files and then the KEY=VALUE `settings` are laid over the first file.
 
     The study may be one `section` of that, or else `given` as keys. `inspect` may find more
-    problems in as much of it as could be read. Unless `full`, a large table's like messages are one.
+    problems in as much of it as could be read. Unless `full`, many like messages are one.
     """
     reader, origin = _Reader(), paths[0] if paths else Path("config")
     try:
@@ -188,7 +188,8 @@ class _Reader:
                     section,
                     trail,
                     "options",
-                    f"got {clash[0]} for the whole experiment too, expected it in each option alone",
+                    f"got {clash[0]} for the whole experiment too, "
+                    "expected it in each option alone",
                 )
         elif options.target is not None and "rounds" not in axes:
             axes["rounds"] = list(range(_most_rounds(options, (base | own).get("coverage")) + 1))

@@ -23,7 +23,8 @@ def with_sites(grid: Grid, table: SitesTable, problems: list[str], notices: list
         and (stated | columns.keys()) & {"prevalence", "m0"}
     ):
         notices.append(
-            f"{grid.place}: the table's cases are not used, since the study has no care; set preset: field to use them"
+            f"{grid.place}: the table's cases are not used, since the study has no care; "
+            "set preset: field to use them"
         )
         sites = [
             replace(

@@ -54,7 +54,8 @@ class Timing:
 def days_after_start(key: str, when: Date, start_date: date | None, not_before: float = 0) -> int:
     if start_date is None:
         raise InputError(
-            f"{key}: got the date {when}, expected a day's number, or a start_date at the top of the study"
+            f"{key}: got the date {when}, expected a day's number, "
+            "or a start_date at the top of the study"
         )
     if (days := when.days_after(start_date, not_before)) < 0:
         raise InputError(
@@ -65,7 +66,11 @@ def days_after_start(key: str, when: Date, start_date: date | None, not_before: 
 
 class TimingReader:
     def __str__(self) -> str:
-        return "optimal, elimination, every N days [from a date], a list of round days, dates or months, or intervals x0 x1 ..."
+        return (
+            "optimal, elimination, every N days [from a date], a list of round days, "
+            "dates or months, "
+            "or intervals x0 x1 ..."
+        )
 
     def __call__(self, value: Any) -> Timing:
         if isinstance(value, Timing):

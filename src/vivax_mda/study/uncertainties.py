@@ -21,7 +21,7 @@ def ranges_in(keys: Mapping[str, Any]) -> dict[str, Range]:
 
 
 def with_draws(points: list[Point], shared: Iterable[Mapping[str, Any]], seed: int) -> list[Point]:
-    """All the points of a site have draws if any has. `shared` are the layers that all sites have."""
+    """All points of a site have draws if any has. All sites have the `shared` layers."""
     common = [
         *dict.fromkeys(
             name

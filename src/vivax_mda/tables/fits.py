@@ -25,7 +25,7 @@ def fit_values(draws: Draws) -> dict[str, Any]:
         [series.mean[row] + score * math.hypot(*series.factor[row]) for score in (-_Z_95, 0, _Z_95)]
         for row in (0, 1)
     )
-    bands = {
+    bands: dict[str, Any] = {
         "cases_today": np.exp(level),
         "fitted_trend": np.expm1(growth),
         "forecast_cases": series.forecast,

@@ -64,7 +64,8 @@ def single_values(job: TableJob, point: PointTasks | str) -> Values:
     draws = results.draws(task, point.scenario)
     scenario, calibration = draws.scenario(), results.calibration(task.calibration)
     days = results.round_days(scenario, task.schedule)
-    assert isinstance(calibration, Calibration) and isinstance(days, tuple)  # noqa: PT018
+    assert isinstance(calibration, Calibration)
+    assert isinstance(days, tuple)
     tally, first = merged(task.key, job.stored[task.key]), job.stored[task.key][0]
     origin = clock.burn_in_end(scenario) + calibration.peak_day
     end_day = campaign_of(scenario, days, from_start=task.schedule.from_start).end_day
@@ -115,11 +116,13 @@ def _calibrated(results: Results, point: PointTasks, tally: Tally, central: Cali
         if point.ensemble.uncertainty
         else [central]
     )
-    values: Values = {}
-    for name in ("m0", "prevalence", "incidence"):
-        values[f"equilibrium_{name}"] = float(np.mean([getattr(each, name) for each in drawn]))
+    columns = {
+        f"equilibrium_{name}": [getattr(each, name) for each in drawn]
+        for name in ("m0", "prevalence", "incidence")
+    }
+    values: Values = {name: float(np.mean(column)) for name, column in columns.items()}
     if point.ensemble.uncertainty:
-        ends = np.quantile([getattr(each, "m0") for each in drawn], [0.05, 0.95], method="hazen")  # noqa: B009
+        ends = np.quantile(columns["equilibrium_m0"], [0.05, 0.95], method="hazen")
         values["equilibrium_m0_q05"], values["equilibrium_m0_q95"] = ends
     return values
 

@@ -15,6 +15,7 @@ from vivax_mda.processes.base.people import FIRST_STEP, People
 
 SEED_WORDS = 66  # two for the hashes, and four vectors for the steps' draws
 FROM_MOSQUITOES = np.zeros((0, 2))
+_CLEARING = np.dtype([("people", "int64"), ("exposure", "int64")], align=True)
 
 
 class Replicate:
@@ -29,7 +30,7 @@ class Replicate:
         tally = np.zeros(1, TALLY)[0]
         tally["seed"] = int(words[0]) << 32 | int(words[1])
         tally["origin"] = tally["now"] = FIRST_STEP + first_step
-        clearing = np.zeros((last_step - first_step + 2, 2), np.int64)
+        clearing = np.zeros(last_step - first_step + 2, _CLEARING)
         people = nobody(tally, clearing, keys["humans"], past.expected[-1], past.hypnozoites)
         populate(people, keys, past)
         return cls(people, words[2:].copy())

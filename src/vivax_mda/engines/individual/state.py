@@ -49,7 +49,7 @@ _WORK = np.dtype(
         ("means", "float32", WIDTH),
         ("drawn", "int32", WIDTH),
         ("words", "uint32", AT_ONCE),
-        ("changes", "int32", (AT_ONCE + 1, 4)),
+        ("changes", "uint32", AT_ONCE + 1),
     ]
 )
 

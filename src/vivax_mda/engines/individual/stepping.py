@@ -77,8 +77,8 @@ def advance(
             _at_new_broods(people, keys)
             tally.starting = 0
         tally.now += 1
-        tally.blood_stage -= people.clearing[np.uint64(tally.now - tally.origin), 0]
-        tally.infected_exposure -= people.clearing[np.uint64(tally.now - tally.origin), 1]
+        tally.blood_stage -= people.clearing[np.uint64(tally.now - tally.origin)].people
+        tally.infected_exposure -= people.clearing[np.uint64(tally.now - tally.origin)].exposure
         _after_step(people, keys)
         if steps.record_rows[index] >= 0:
             if not len(forces) or index == len(forces) - 1:  # those record every step

@@ -33,7 +33,7 @@ class People(NamedTuple):
     dormant: NDArray[np.int32]  # for each slot, its hypnozoites
     clear_at: NDArray[np.int32]  # for each slot, the first step that starts with no brood
     state: Any  # for each slot, a record of `exposure`, `ghosts`, `keep_until`, and more
-    clearing: Any  # for each step from `tally.origin`: the people cleared, and their exposure
+    clearing: Any  # for each step from `tally.origin`: the `people` cleared, and their `exposure`
     hypnozoites: Slots  # the tally says how much of this array, and of the next three, is in use
     starting: Slots  # the step's new broods; read them with `host_of`
     waiting: Slots  # those with something due
@@ -123,25 +123,20 @@ def infect(people: People, keys: Any, slot: Any, stream: Any, index: int) -> Non
 
 
 @inline
-def count_new_end(people: People, keys: Any, slot: Any, before: int, after: int) -> None:
-    """Keep the counts in step with somebody's `clear_at`, which has changed."""
+def clear_blood_at(people: People, keys: Any, slot: Any, after: int) -> None:
+    """Change somebody's `clear_at`, and keep the counts in step."""
+    before, people.clear_at[slot] = int64(people.clear_at[slot]), after
     now, origin, last = people.tally.now, people.tally.origin, len(people.clearing) - 1
     old, new = np.uint64(min(max(before, now) - origin, last)), np.uint64(min(after - origin, last))
     change = int64(after > now) - int64(before > now)
-    people.clearing[old, 0] -= 1
-    people.clearing[new, 0] += 1
+    people.clearing[old].people -= 1
+    people.clearing[new].people += 1
     people.tally.blood_stage += change
     if keys.uneven:
         exposure = people.state[slot].exposure
-        people.clearing[old, 1] -= exposure
-        people.clearing[new, 1] += exposure
+        people.clearing[old].exposure -= exposure
+        people.clearing[new].exposure += exposure
         people.tally.infected_exposure += change * exposure
-
-
-@inline
-def clear_blood_at(people: People, keys: Any, slot: Any, step: int) -> None:
-    count_new_end(people, keys, slot, int64(people.clear_at[slot]), step)
-    people.clear_at[slot] = step
 
 
 @inline

@@ -62,7 +62,8 @@ class ColumnReader:
             )
         if cell.merged and self.key in COUNTS and not (self.in_series and self.key == "humans"):
             raise ValueError(
-                f"got cell {cell.address}, which is merged over several rows; expected each row's own count"
+                f"got cell {cell.address}, which is merged over several rows; "
+                "expected each row's own count"
             )
         if (same := (cell.text, cell.number)) not in self._known:
             self._known[same] = self._read(

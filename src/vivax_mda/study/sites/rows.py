@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import replace
-from itertools import accumulate, compress
+from itertools import compress
 
 from vivax_mda.basics.errors import InputError
 from vivax_mda.basics.quantities import key_spelling
@@ -30,8 +30,10 @@ def _name_in(row: Row, column: Column) -> str:
 
 def _filled_down(rows: list[Row], index: int) -> list[str]:
     """A place is often written on its first row only."""
-    texts = (" ".join(row.field(index).text.split()) for row in rows)
-    return list(accumulate(texts, lambda above, own: own or above))
+    texts = [""]
+    for row in rows:
+        texts.append(" ".join(row.field(index).text.split()) or texts[-1])
+    return texts[1:]
 
 
 def name_column(header: Header, rows: list[Row]) -> Column:
@@ -54,7 +56,8 @@ def chosen_rows(header: Header, rows: list[Row]) -> list[Row]:
         found = {key_spelling(text): text for text in texts}
         if absent := [text for text in wanted if key_spelling(text) not in found]:
             raise InputError(
-                f"{header.row.place}: where.{header.titles[index]}: got {absent[0]!r}, which no row has; "
+                f"{header.row.place}: where.{header.titles[index]}: got {absent[0]!r}, "
+                "which no row has; "
                 f"expected some of {first_few([repr(text) for text in found.values() if text])}"
             )
         accepted = {*map(key_spelling, wanted)}

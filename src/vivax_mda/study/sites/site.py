@@ -39,8 +39,8 @@ def site_of(name: str, entries: list[Entry], problems: list[str], notices: list[
         entries, key=lambda entry: (entry.when[0], -entry.when[1]) if entry.when else (0, 0)
     ):
         if kept and not (entry.when and kept[-1].when and sum(kept[-1].when) <= entry.when[0]):
-            period = f"the period {_in_words(entry.when)} is " if entry.when else ""
-            fault(entry, f"{period}given twice (also on {kept[-1].place.rpartition(', ')[2]})")
+            what = f"the period {_in_words(entry.when)} is " if entry.when else ""
+            fault(entry, f"{what}given twice (also on {kept[-1].place.rpartition(', ')[2]})")
         elif message := _contradiction(entry.values):
             fault(entry, message)
         else:
@@ -72,7 +72,8 @@ def site_of(name: str, entries: list[Entry], problems: list[str], notices: list[
             fault(entries[0], f"got both {first} and {others[0]}, expected one")
         elif others:
             notices.append(
-                f"{entries[0].place}: site {name!r}: calibrated to its {first}, and not to its {others[0]}"
+                f"{entries[0].place}: site {name!r}: calibrated to its {first}, "
+                f"and not to its {others[0]}"
             )
         keys = {key: value for key, value in keys.items() if key not in others}
     survey = _survey(name, kept, notices) if not keys.keys() & {"prevalence", "m0"} else None
@@ -116,7 +117,8 @@ def _survey(name: str, entries: list[Entry], notices: list[str]) -> Survey | Non
         and all(each.values["positive"] == each.values.get("cases") != 0 for each in surveys)
     ):
         notices.append(
-            f"{surveys[0].place}: site {name!r}: tested and positive look like routine tests, not a survey, and were not used"
+            f"{surveys[0].place}: site {name!r}: tested and positive look like routine tests, "
+            "not a survey, and were not used"
         )
         return None
     if not surveys:

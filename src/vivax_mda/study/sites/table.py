@@ -43,7 +43,8 @@ def read_sites(source: Source, folder: Path, problems: list[str], notices: list[
         notices.append(f"{header.row.place}: ignored the columns {', '.join(titles)}")
     if "incidence" in header.keys and re.search(r"(?i)\bapi\b", header.keys["incidence"].title):
         notices.append(
-            f"{header.row.place}: read {header.keys['incidence'].title!r} as incidence per 1000 a year; it must count P. vivax alone"
+            f"{header.row.place}: read {header.keys['incidence'].title!r} as incidence per 1000 a "
+            "year; it must count P. vivax alone"
         )
 
     in_series = any(name in header.data for name in PERIOD_COLUMNS)
@@ -61,7 +62,8 @@ def read_sites(source: Source, folder: Path, problems: list[str], notices: list[
     sites = [site_of(name, own, problems, notices) for name, own in entries]
     if "humans" in readers and (rounded := readers["humans"].rounded):
         notices.append(
-            f"{header.row.place}: {columns['humans'].title}: rounded to whole people, starting with {rounded[0]}"
+            f"{header.row.place}: {columns['humans'].title}: rounded to whole people, "
+            f"starting with {rounded[0]}"
         )
     if in_series and (
         blank := sum(map(is_missing, cells.get("cases", cells.get("incidence", []))))
@@ -138,7 +140,8 @@ def _entries(
     for row, name in rows:
         if len(row.fields) > len(header.titles) and any(f.text for f in row.fields[width:]):
             problems.append(
-                f"{row.place}: got {len(row.fields)} cells, expected {width}; put quotes round any value that contains the separator"
+                f"{row.place}: got {len(row.fields)} cells, expected {width}; "
+                "put quotes round any value that contains the separator"
             )
             continue
         if not name:

@@ -1,0 +1,27 @@
+"""How often the 90% intervals held the truth. Fails unless it is 84% to 96% of the time."""
+
+import sys
+
+import pandas as pd
+
+if __name__ == "__main__":
+    output, *files = sys.argv[1:]
+    places = pd.concat(map(pd.read_csv, files))
+    groups = {
+        "all": places,
+        "rising": places[places["rising"]],
+        "falling": places[~places["rising"]],
+        "monthly": places[places["monthly"]],
+        "yearly": places[~places["monthly"]],
+        "under 300 cases a year": places[places["cases"] < 300],
+        "300 or more": places[places["cases"] >= 300],
+    }
+    held = ["m0_held", "next_year_held"]
+    table = pd.DataFrame(
+        {"group": name, "places": len(own), **own[[*held, "poor_fit"]].mean()}
+        for name, own in groups.items()
+    )
+    print(table.round(3).to_string(index=False))
+    table.to_csv(output, index=False, float_format="%.3f")
+    if not places[held].mean().between(0.84, 0.96).all():
+        sys.exit("expected 84% to 96% of all intervals to hold the truth")
