@@ -3,7 +3,9 @@
 import re
 from pathlib import Path
 
-from vivax_mda.model.scenario import Scenario
+from vivax_mda.basics.settings import declared
+from vivax_mda.model.presets import PRESETS
+from vivax_mda.model.scenario import KEYS, Scenario
 from vivax_mda.study.options import Header, Options
 from vivax_mda.tables.variables import VARIABLES
 
@@ -14,30 +16,37 @@ def _default(value):
     return "" if value is None else str(value).lower()
 
 
-def _keys(settings):
+def _keys(keys):
     rows = [
-        f"| `{name}` | {_default(field.default)} | {field.description} | "
-        f"{field.json_schema_extra['expects']} |"
-        for name, field in settings.model_fields.items()
+        f"| `{name}` | {_default(key.default)} | {key.meaning} | {key.read} |"
+        for name, key in keys.items()
     ]
     return ["| key | default | meaning | accepts |", "|---|---|---|---|", *rows]
 
 
+def _preset():
+    rows = [
+        f"| `{name}` | {value} | {source} |" for name, (value, source) in PRESETS["field"].items()
+    ]
+    return ["| key | value | source |", "|---|---|---|", *rows]
+
+
 def _variables():
     rows = [
-        f"| `{name}`{' ±' * (f'{name}_lower' in VARIABLES)} | "
+        f"| `{name}`{' ±' * (f'{name}_lower' in VARIABLES)}{' ↔' * (f'{name}_q05' in VARIABLES)} | "
         f"{', '.join(variable.dims)} | {variable.meaning} |"
         for name, variable in VARIABLES.items()
-        if not name.endswith(("_lower", "_upper"))
+        if not name.endswith(("_lower", "_upper", "_q05", "_q95"))
     ]
     return ["| variable | further dimensions | meaning |", "|---|---|---|", *rows]
 
 
 def refreshed(text):
     tables = {
-        "study": _keys(Header),
-        "experiment": _keys(Options),
-        "scenario": _keys(Scenario),
+        "study": _keys(declared(Header)),
+        "experiment": _keys(declared(Options)),
+        "scenario": _keys({"preset": declared(Scenario)["preset"]} | KEYS),
+        "preset": _preset(),
         "variables": _variables(),
     }
     return re.sub(

@@ -1,7 +1,10 @@
 import csv
 from pathlib import Path
 
+import pytest
 from hypothesis import settings
+
+from vivax_mda.study.reading import read_study
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=40)
 settings.load_profile("seeded")
@@ -29,3 +32,16 @@ def assert_mean(sample, expected, bias=0.0):
         expected,
         error,
     )
+
+
+@pytest.fixture
+def study_of(tmp_path, monkeypatch):
+    """Reads a study, and any sites.csv, from text."""
+    monkeypatch.chdir(tmp_path)
+
+    def read(study, sites=""):
+        Path("study.yaml").write_text(study)
+        Path("sites.csv").write_text(sites)
+        return read_study([Path("study.yaml")])
+
+    return read

@@ -28,6 +28,11 @@ experiments:
     vary:
       rounds: [0, 3]
       prevalence: [0.2, 0.4]
+  drawn:
+    replicates: 32
+    rounds: 2
+    timing: every 30 days
+    scenario: {humans: 1000, prevalence: 5% to 10%, coverage: 60% to 90%}
 """
 # The shipped profile, polling as often as only a private scheduler should be polled.
 RUN = ["run", "study.yaml", "--profile", "slurm_profile"]
@@ -88,6 +93,36 @@ def check(home):
     print(f"shards ran on {', '.join(nodes)}; the tables equal a local run's")
 
 
+def check_failures(home):
+    folder = home / "failures"
+    folder.mkdir()
+    (folder / "study.yaml").write_text(
+        "replicates: 1e6\nexperiments: {a: {rounds: 0}}\nshard_minutes: 9"
+    )
+    run = [*RUN, "--retries", "0"]
+    printed = vivax_mda(folder, *run, "--default-resources", "slurm_partition=nowhere", status=1)
+    assert "SLURM refused it" in printed, printed
+    assert "nowhere" in printed, printed
+    printed = vivax_mda(folder, *run, "--set-resources", "calibrate:mem_mb=60", status=1)
+    assert "ran out of memory" in printed, printed
+
+    snakemake = start([*COMMAND, *run], folder)
+    victim = wait_for(lambda: jobs("shard", "running"), "a running shard")[0]
+    output("scontrol", "update", f"JobId={victim['id']}", "EndTime=now+1")
+    assert snakemake.wait(180) == 1
+    assert "ran out of time" in (printed := (folder / "started.log").read_text()), printed
+
+    config = home / "slurm.conf"
+    config.write_text(config.read_text().replace("MinJobAge=3600", "MinJobAge=60"))
+    output("scontrol", "reconfigure")
+    wait_for(
+        lambda: "= 60 sec" in output("scontrol", "show", "config").partition("MinJobAge")[2][:40],
+        "SLURM",
+    )
+    assert "MinJobAge=60" in vivax_mda(folder, *run, status=2)
+    print("each failure named its cause")
+
+
 if __name__ == "__main__":
     if reason := why_not():
         sys.exit(f"cannot run: {reason}")
@@ -95,3 +130,4 @@ if __name__ == "__main__":
         os.execvp("unshare", ["unshare", "--net", sys.executable, __file__, "--inside"])
     with tempfile.TemporaryDirectory(prefix="slurm-") as folder, cluster(Path(folder)):
         check(Path(folder))
+        check_failures(Path(folder))

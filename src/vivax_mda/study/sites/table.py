@@ -86,7 +86,7 @@ def is_number(text: str) -> bool:
 
 
 def _without_idle_columns(header: Header, rows: list[Row], source: Source, repeats: bool) -> Header:
-    """A table is a series if it has periods and cases, and no prevalence that it could be run on."""
+    """A table is a series if it has periods and cases, and no prevalence to run on."""
     keys, data = header.keys.keys(), header.data.keys()
     by_prevalence = bool(keys & {"prevalence", "m0"})
     is_series = (

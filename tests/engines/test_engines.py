@@ -1,37 +1,19 @@
 import numpy as np
-import plain_individual
-import plain_mean_field
 import pytest
 import xarray as xr
 from conftest import Z, assert_mean, numbers, reference
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from inside import DAYS, both_engines, living_mosquitoes, people_on
+from plain import individual as plain_individual
+from plain import mean_field as plain_mean_field
 from scipy import stats
-from vivax_mda.engines.individual.population import BROOD, pools
 
 import vivax_mda as vm
-from vivax_mda.engines.engine import Records
-from vivax_mda.engines.mean_field.tau_leap import MOSQUITO_I, MOSQUITO_S
-from vivax_mda.engines.runner import ENGINES, run_campaigns
+from vivax_mda.calibration.equilibrium import start_of
+from vivax_mda.engines.runner import ENGINES, Block, Runner
 from vivax_mda.model.campaign import campaign_of
 from vivax_mda.schedule.deterministic import BLOOD_STAGE, LIVER_STAGE, DeterministicRun
-
-DAYS = [2070, 2100, 2130, 2160]
-both_engines = pytest.mark.parametrize("engine", ENGINES)
-
-
-def run_to(engine, scenario, round_days, end_day, replicates):
-    """The engine's own state, which shows more than `simulate` does."""
-    campaign, ensemble = (
-        campaign_of(scenario, round_days, end_day),
-        ENGINES[engine](scenario, 1, range(replicates)),
-    )
-    records = Records.blank(np.array([0]), replicates)
-    for number, day in enumerate(round_days):
-        ensemble.advance(campaign, day, records)
-        ensemble.give_round(campaign, number)
-    ensemble.advance(campaign, end_day, records)
-    return ensemble
 
 
 @pytest.mark.parametrize(
@@ -99,10 +81,7 @@ def test_a_large_population_follows_the_deterministic_model(keys, engine, humans
 
 @pytest.mark.parametrize("mosquitoes", ["unregulated", "regulated"])
 def test_expected_abundance_is_exact_and_only_the_unregulated_drifts(mosquitoes):
-    ensemble = run_to(
-        "mean_field", vm.Scenario(mosquitoes=mosquitoes, importation=1), [], 4015, 4096
-    )
-    living = ensemble.state.counts[MOSQUITO_S : MOSQUITO_I + 1].sum(axis=0)
+    living = living_mosquitoes(vm.Scenario(mosquitoes=mosquitoes, importation=1), 4015, 4096)
     assert_mean(living, 3800)
     assert living.std() / 3800 == pytest.approx(
         {"unregulated": 0.48, "regulated": 0.017}[mosquitoes], rel=0.15
@@ -116,17 +95,16 @@ def test_individuals_have_the_closures_distributions_under_a_given_force():
     )
     random = np.random.default_rng(1)
     for rounds, day in [([], 1), ([], 400), ([100, 160], 200)]:
-        (people,) = run_to("individual", scenario, rounds, day, 1).populations
-        ours = np.divmod(people.loads, BROOD)[::-1]
-        for pool, counts in zip(pools(people), ours, strict=True):
-            assert (np.bincount(pool, minlength=scenario.humans) == counts).all()
+        (people,) = people_on(scenario, rounds, day, 1)
+        ours = people.dormant, people.clear_at > people.tally["now"]
+        pool = np.bincount(people.hypnozoites[: people.tally["hypnozoites"]], minlength=100_000)
+        assert (pool == people.dormant + people.state["ghosts"]).all()
         late = [2000 + each for each in rounds]
         plain = plain_individual.hosts(
             scenario, 0.004, 2000 + day, late, 60_000, random, together=True
         )
         cells = [
-            np.bincount(4 * np.minimum(h, 8) + np.minimum(b, 3).astype(int), minlength=36)
-            for h, b in (ours, plain)
+            np.bincount(2 * np.minimum(h, 16) + (b > 0), minlength=34) for h, b in (ours, plain)
         ]
         assert stats.chi2_contingency(np.array(cells)[:, np.sum(cells, axis=0) > 20]).pvalue > 1e-4
         if not rounds:
@@ -168,8 +146,9 @@ def test_sharing_a_burn_in_changes_nothing(engine):
     ]
 
     def run(some):
-        return run_campaigns(
-            some, engine, 1, range(40), lambda _, o: (o.fates, o.counted_infections())
+        return Runner(engine, 1).run(
+            [Block(start_of(base), some, range(40))],
+            lambda _, __, outcome: (outcome.elimination_day, outcome.counted("relapses")),
         )
 
     np.testing.assert_equal(run(campaigns), [run([campaign])[0] for campaign in campaigns])
@@ -271,3 +250,33 @@ def test_the_history_makes_room_for_many_weak_rounds():
     scenario = vm.Scenario(step_days=1 / 16, p_rad=0, importation=10, burn_in_years=0)
     assert vm.simulate(scenario, range(100, 1540, 30), 1)["doses"] == 48 * 10_000
     assert 0 < vm.burden(scenario.replace(activation_rate=0.1), [30] * 48) < vm.burden(scenario, [])
+
+
+@pytest.mark.parametrize("engine", ["mean_field", "individual"])
+def test_sparse_importation_gives_the_exact_mean_infections(engine):
+    runs = vm.simulate(vm.Scenario(humans=1000, m0=1e-9, importation=0.2), [], 4000, engine=engine)
+    assert_mean(runs["infections"] - runs["relapses"], 1.2)
+    assert_mean(runs["relapses"], 1.2 * 8.5 * 425 / (425 + 332))
+
+
+def test_large_early_totals_do_not_swallow_later_infections():
+    drugs = {"p_blood": 1, "p_rad": 1, "vector_control": 1, "importation": 1}
+    scenario = vm.Scenario(prevalence=0.5, mosquitoes="regulated", step_days=1 / 16, **drugs)
+    runs = vm.simulate(scenario, [2100], 64)
+    assert_mean(runs["infections"] - runs["relapses"], 60, bias=0.5)
+
+
+@both_engines
+def test_useless_drugs_avert_nothing_whatever_the_end_day(engine):
+    scenario = vm.Scenario(humans=2000, prevalence=0.5, p_blood=0, p_rad=0, mosquitoes="regulated")
+    runs = vm.simulate(scenario, [2000], 16, engine=engine, end_day=2500, averted=True)
+    assert abs(runs["infections_averted"].mean()) < 2e-3 * runs["infections"].mean()
+
+
+def test_sites_have_random_numbers_of_their_own():
+    scenario = vm.Scenario(humans=1000, prevalence=0.3)
+    one, other = (
+        vm.simulate(scenario, DAYS[:2], 4000, site=site)["elimination_day"].notnull()
+        for site in ("Alder Ford", "Birch Hollow")
+    )
+    assert abs(np.corrcoef(one, other)[0, 1]) < Z / 4000**0.5

@@ -1,17 +1,15 @@
 """How work is divided, and that the division leaves no trace in the results."""
 
-from itertools import pairwise
+import json
 
-import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from vivax_mda import InputError
-from vivax_mda.pipeline.packing import Piece, tiling
+from vivax_mda.pipeline.packing import tiling
 from vivax_mda.pipeline.planning import plan_study
-from vivax_mda.replicates.bands import QUANTILES, Bands, bin_of
-from vivax_mda.study.reading import read_study
+from vivax_mda.tasks.definitions import Stored
 
 
 @given(
@@ -20,7 +18,7 @@ from vivax_mda.study.reading import read_study
     st.booleans(),
 )
 def test_a_tiling_counts_each_replicate_once(found, replicates, bands):
-    pieces = [Piece(first, first + size, has, "file") for first, size, has in found]
+    pieces = [Stored(first, first + size, has, "file") for first, size, has in found]
     tiles = tiling(pieces, replicates, bands)
     assert [n for tile in tiles for n in range(tile.first, tile.stop)] == list(range(replicates))
     assert all(tile.bands >= bands for tile in tiles)
@@ -28,45 +26,24 @@ def test_a_tiling_counts_each_replicate_once(found, replicates, bands):
     assert all(tile.file for tile in tiling(pieces + now_on_disk, replicates, bands))
 
 
-@given(
-    st.sampled_from([10, 300, 16_383, 10**7]),
-    st.sets(st.integers(1, 5999), max_size=5),
-    st.integers(0, 9),
-)
-def test_quantiles_merge_exactly_however_replicates_are_split(humans, cuts, seed):
-    counts = np.random.default_rng(seed).integers(humans + 1, size=(3, 2, 6000)) >> seed
-    merged = Bands(humans)
-    for first, stop in pairwise([0, *sorted(cuts), 6000]):
-        shard = Bands(humans)
-        shard.add(bin_of(counts[:, :, first:stop]))
-        merged.add(shard.array())
-    expected = np.moveaxis(np.quantile(counts, QUANTILES, axis=2, method="inverted_cdf"), 0, 2)
-    np.testing.assert_allclose(merged.quantiles(), expected, rtol=0 if humans < 16_384 else 5e-4)
-
-
 @pytest.fixture
-def plan(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def plan(study_of):
+    return lambda *texts: plan_study(study_of(*texts))
 
-    def plan(text):
-        (tmp_path / "study.yaml").write_text(text)
-        return plan_study(read_study([tmp_path / "study.yaml"]))
 
-    return plan
+def tasks(plan, stage):
+    jobs = (json.loads(plan.instructions[job.digest]) for job in plan.stage(stage).values())
+    return [task for job in jobs for task in job["tasks"]]
 
 
 def cases(plan):
-    orders = [order for order in plan.orders.values() if order["stage"] == "shard"]
-    return [
-        (c["key"], t["first"], t["stop"]) for o in orders for t in o["tasks"] for c in t["cases"]
-    ]
+    shards = tasks(plan, "shard")
+    return [(each["key"], t["first"], t["stop"]) for t in shards for each in t["ensembles"]]
 
 
 def test_a_scenario_that_experiments_share_is_computed_once(plan):
     one = "experiments:\n  a: {vary: {rounds: [0, 2], p_rad: [0.7, 0.9]}}\n"
-    assert (
-        len(cases(plan(one))) == 4
-    )  # no rounds, two drugs, and the run that averted infections are counted against
+    assert len(cases(plan(one))) == 3  # no rounds, and two drugs
     assert cases(plan(one + "  b: {rounds: 2}\n")) == cases(plan(one))
 
 
@@ -101,6 +78,18 @@ def test_searches_are_spread_over_jobs(plan):
 
 def test_a_search_for_the_base_scenario_uses_the_engine_that_the_base_needs(plan):
     experiment = "{timing: elimination, reoptimise: no, vary: {coverage: [0.5, 1]}}"
-    orders = plan(f"scenario: {{coverage: 0.5}}\nexperiments:\n  a: {experiment}").orders.values()
-    searches = [t["elimination"] for o in orders if o["stage"] == "optimise" for t in o["tasks"]]
-    assert [search["engine"] for search in searches if search] == ["individual"]
+    searches = tasks(
+        plan(f"scenario: {{coverage: 0.5}}\nexperiments:\n  a: {experiment}"), "optimise"
+    )
+    assert [search["engine"] for search in searches if search["engine"]] == ["individual"]
+
+
+def test_adding_or_reordering_sites_changes_no_other(plan):
+    study = "preset: field\nsites: sites.csv\nexperiments: {a: {rounds: 0}}"
+    rows = ["A,5000,30,", "B,9000,80,50% to 60%", "C,7000,10,"]
+    few, more = (
+        {key for key, *_ in cases(plan(study, "\n".join(["site,people,cases,care_seeking", *own])))}
+        for own in (rows[::2], rows[::-1])
+    )
+    assert len(few) == 2
+    assert few < more

@@ -6,6 +6,7 @@ import re
 import shutil
 import signal
 import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -26,6 +27,7 @@ from running import (
 )
 
 import vivax_mda as vm
+from vivax_mda.tasks.archive import job_in
 
 pytestmark = pytest.mark.xdist_group("pipeline")
 STUDY = """\
@@ -150,7 +152,8 @@ def test_an_edit_reruns_just_what_depends_on_it(copy):
     [
         ("figures/style.py", {"draw", "write_report"}),
         ("engines/mean_field/tau_leap.py", {"shard", "aggregate", "draw", "write_report"}),
-        ("engines/individual/events.py", set()),
+        ("engines/individual/stepping.py", set()),
+        ("cli/app.py", set()),
     ],
 )
 def test_an_edit_of_the_code_reruns_just_what_depends_on_it(copy, tmp_path, file, expected):
@@ -159,7 +162,7 @@ def test_an_edit_of_the_code_reruns_just_what_depends_on_it(copy, tmp_path, file
         shutil.copytree(ROOT / part, checkout / part)
     shutil.copy(ROOT / "Snakefile", checkout)
     with (checkout / "src/vivax_mda" / file).open("a") as source:
-        source.write("# edited\n")
+        source.write("EDITED = 1\n")
     assert would_run(copy, env=os.environ | {"PYTHONPATH": str(checkout / "src")}) == expected
 
 
@@ -182,11 +185,8 @@ def test_growing_a_study_keeps_its_shards_and_shrinking_leaves_nothing_old(
     edit(copy, "replicates: 200", "replicates: 330")
     vivax_mda(copy, *TABLES)
     assert before.items() <= shards(copy).items()
-    orders = [
-        json.loads(path.read_text()) for path in copy.glob("results/small/work/orders/shard-*")
-    ]
-    new = [o for o in orders if all(task["first"] >= 200 for task in o["tasks"])]
-    assert len(new) == len(shards(copy)) - len(grown)
+    for path in shards(copy).keys() - grown:
+        assert all(task["first"] >= 200 for task in json.loads(job_in(path))["tasks"])
     vivax_mda(folder_with(tmp_path / "fresh", (copy / "study.yaml").read_text()), *TABLES)
     assert_same_tables(copy, tmp_path / "fresh", "small")
 
@@ -325,3 +325,53 @@ def test_a_flags_value_is_not_mistaken_for_a_target(copy):
         copy, "run", "study.yaml", "--cores", "all"
     )
     assert would_run(copy, "--config", "seed=2", "tables") == {"shard", "aggregate", "tables"}
+
+
+def test_a_table_knows_what_it_was_made_from_without_snakemakes_records(copy, finished):
+    edit(copy, "[0.7, 0.9]", "[0.9]")
+    vivax_mda(copy, "run", "study.yaml")
+    edit(copy, "", "")
+    shutil.rmtree(copy / ".snakemake")
+    assert would_run(copy, "--rerun-triggers", "mtime") == {"aggregate", "draw", "write_report"}
+    vivax_mda(copy, *TABLES)
+    assert_same_tables(copy, finished, "small")
+    assert would_run(copy) == {"draw", "write_report"}
+
+
+def test_a_job_refuses_to_run_under_edited_source(copy, tmp_path):
+    (tmp_path / "job.json").write_text(job_in(next(iter(shards(copy)))))
+    shutil.copytree(ROOT / "src", tmp_path / "src")
+    with (tmp_path / "src/vivax_mda/engines/mean_field/tau_leap.py").open("a") as source:
+        source.write("EDITED = 1\n")
+    stage = [sys.executable, "-m", "vivax_mda.stages.shard", "--job", tmp_path / "job.json"]
+    edited = os.environ | {"PYTHONPATH": str(tmp_path / "src")}
+    assert "was edited" in call([*stage, "--outputs", "new.zip"], copy, 1, env=edited)
+    assert not (copy / "new.zip").exists()
+
+
+def test_settings_and_folders_on_the_command_line_keep_their_meaning(tmp_path):
+    run = ["run", "study.yaml", "--config"]
+    assert "ambiguous" in vivax_mda(folder_with(tmp_path), *run, "replicates=10.000", status=2)
+    printed = vivax_mda(tmp_path, *run, "name=2027_01", "replicates=8", "--directory", "out")
+    assert "Open out/results/2027_01/report.html" in printed
+    assert (tmp_path / "out/results/2027_01/report.html").exists()
+
+
+def test_the_workflow_is_a_module_that_takes_its_parents_config(finished, tmp_path):
+    (folder_with(tmp_path) / "Snakefile").write_text(f"""
+configfile: "study.yaml"
+module vivax:
+    snakefile: {str(ROOT / "Snakefile")!r}
+    config: config
+use rule * from vivax
+""")
+    call([sys.executable, "-m", "snakemake", "tables", "--cores", "2"], tmp_path)
+    assert [path.name for path in (tmp_path / "results").iterdir()] == ["small"]
+    assert_same_tables(finished, tmp_path, "small")
+
+
+def test_a_table_with_sorted_numeric_axes_conforms_to_cf(finished):
+    table = finished / "results/small/tables/grid.nc"
+    version = tables(finished, "small")["grid"].attrs["Conventions"].removeprefix("CF-")
+    checker = Path(sys.executable).with_name("compliance-checker")
+    assert "All tests passed" in call([checker, f"--test=cf:{version}", table], finished)

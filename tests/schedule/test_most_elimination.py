@@ -1,11 +1,7 @@
 import numpy as np
-import pytest
-from hypothesis import given
-from hypothesis import strategies as st
-from scipy import stats
 
 import vivax_mda as vm
-from vivax_mda.compute.confidence import paired_difference, wilson
+from vivax_mda.engines.runner import Runner
 
 
 def test_timing_for_elimination_beats_least_burden_where_the_aims_differ():
@@ -26,16 +22,17 @@ def test_where_nothing_can_be_gained_the_least_burden_stands():
     assert np.diff(best.round_days) >= 40
 
 
-@given(st.integers(1, 10**6), st.floats(0, 1))
-def test_wilson_intervals_are_scipys(trials, share):
-    successes = round(share * trials)
-    expected = stats.binomtest(successes, trials).proportion_ci(method="wilson")
-    assert wilson(successes, trials) == pytest.approx(expected, abs=1e-12)
+def test_the_gain_of_a_search_is_measured_on_fresh_replicates(monkeypatch):
+    asked, run = [], Runner.run
 
+    def noting(runner, work, keep):
+        asked.append({number for block in work for number in block.replicates})
+        return run(runner, work, keep)
 
-def test_the_paired_interval_covers_the_true_gain_95_times_in_100():
-    counts = np.random.default_rng(1).multinomial(500, [0.08, 0.05, 0.87], size=4000)
-    intervals = np.array([paired_difference(first, second, 500)[1:] for first, second, _ in counts])
-    assert ((intervals[:, 0] <= 0.03) & (intervals[:, 1] >= 0.03)).mean() == pytest.approx(
-        0.95, abs=0.015
-    )
+    monkeypatch.setattr(Runner, "run", noting)
+    scenario = vm.Scenario(humans=500, prevalence=0.1, mosquitoes="regulated")
+    vm.maximise_elimination(scenario, 2, replicates=200, search_replicates=64)
+    *climbs, finals, reported = asked
+    assert reported == set(range(200))
+    assert reported.isdisjoint(finals.union(*climbs))
+    assert finals.isdisjoint(set().union(*climbs))

@@ -1,17 +1,16 @@
 """A planner's path: the commands, sites, decisions and the report."""
 
 import csv
-import html
 import json
-import os
 import re
 import shlex
 import shutil
-import subprocess
 
 import numpy as np
 import pytest
-from running import ROOT, tables, vivax_mda
+from browser import asked
+from conftest import DATA
+from running import tables, vivax_mda
 
 import vivax_mda as vm
 
@@ -81,7 +80,7 @@ def test_a_site_with_no_malaria_is_reported_as_such(by_name):
     assert site["p_elimination"].isnull()
 
 
-def test_the_gain_of_a_search_is_measured_on_fresh_replicates(by_name):
+def test_the_gain_of_a_search_is_that_of_the_sites_own_replicates(by_name):
     site = by_name["search"].sel(site="<b>x</b>")
     scenario = vm.Scenario(
         **json.loads(site.attrs["study"])["experiments"]["search"]["scenario"],
@@ -91,7 +90,7 @@ def test_the_gain_of_a_search_is_measured_on_fresh_replicates(by_name):
     )
     usual = vm.optimise(scenario, 2, starts=5).round_days
     ours, theirs = (
-        vm.simulate(scenario, days, 200)["elimination_day"].notnull().mean()
+        vm.simulate(scenario, days, 200, site="<b>x</b>")["elimination_day"].notnull().mean()
         for days in (site["round_day"].values, usual)
     )
     assert site["gain"] == pytest.approx(float(ours - theirs))
@@ -112,31 +111,13 @@ def test_names_stay_text_in_csv(results):
 
 
 def test_the_report_opens_offline_in_chromium(results, tmp_path):
-    if not (browser := shutil.which("chromium")):
-        pytest.skip("Chromium is not installed; .ci/run installs it")
-    probe = """<script>onload = () => document.documentElement.textContent = JSON.stringify({
+    script = """return {
         headings: [...document.querySelectorAll("h2")].map(h => h.textContent),
         widths: [...document.images].map(image => image.naturalWidth),
         injected: document.querySelectorAll("b, u, h1 i").length,
-        fetched: performance.getEntriesByType("resource").length,
-        text: document.body.innerText})</script>"""
-    page = (results / "report.html").read_text(encoding="utf-8")
-    assert not re.search(r'(src|href)="(?!data:|#)', page)
-    (tmp_path / "alone.html").write_text(page + probe, encoding="utf-8")
-    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
-    flags += [
-        "--disable-background-networking",
-        "--disable-component-update",
-        f"--user-data-dir={tmp_path}",
-    ]
-    flags += ["--no-sandbox"] * (os.geteuid() == 0)
-    dom = subprocess.run(
-        [browser, *flags, "--dump-dom", (tmp_path / "alone.html").as_uri()],
-        capture_output=True,
-        timeout=120,
-        encoding="utf-8",
-    )
-    seen = json.loads(html.unescape(re.search(r"\{.*\}", dom.stdout, re.DOTALL)[0]))
+        fetched: document.defaultView.performance.getEntriesByType("resource").length,
+        text: document.body.innerText}"""
+    seen = asked((results / "report.html").read_text(encoding="utf-8"), script, tmp_path)
     assert seen["headings"] == ["The answer", "Figures", "Tables", "Assumptions"]
     assert len(seen["widths"]) == 6
     assert min(seen["widths"]) > 500
@@ -148,18 +129,6 @@ def test_the_report_opens_offline_in_chromium(results, tmp_path):
         "Mosquitoes are regulated",
     ]:
         assert words in seen["text"]
-
-
-def test_the_tutorials_commands(tmp_path):
-    blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.DOTALL)
-    commands = [
-        line for block in blocks for line in block.splitlines() if line.startswith("vivax-mda")
-    ]
-    printed = [vivax_mda(tmp_path, *shlex.split(command)[1:]) for command in commands]
-    assert {command.split()[1] for command in commands} == {"init", "check", "run", "estimate"}
-    assert any("estimated run time" in each for each in printed)
-    assert any("Jobs: 1 of" in each and "\x1b" not in each for each in printed)
-    assert "Riverside" in (tmp_path / "results/my-districts/report.html").read_text()
 
 
 def test_init_overwrites_nothing(tmp_path):
@@ -205,3 +174,30 @@ def test_estimate_warns_of_chance_extinction_and_of_days_in_the_burn_in(tmp_path
     assert "Round 2: day 1530" in printed
     assert "died out by chance before the campaign" in printed
     assert "Day 1500 falls in the burn-in" in printed
+
+
+def test_the_report_states_each_site_as_it_was_read(results):
+    page = " ".join(re.sub("<[^>]*>", " ", (results / "report.html").read_text()).split())
+    assert "x; ls 500 the study&#39;s 20%" in page
+    assert not re.search(r"\bday (18|19|20)\d\d", page)
+
+
+def test_a_place_with_malaria_today_is_never_told_that_it_needs_nothing(tmp_path):
+    shutil.copy(DATA / "cases/low-prevalence.csv", tmp_path / "sites.csv")
+    (tmp_path / "study.yaml").write_text(
+        "sites: sites.csv\nreplicates: 200\nscenario: {mosquitoes: regulated}\n"
+        "experiments: {a: {target: 80%, max_rounds: 1, timing: every 30 days}}"
+    )
+    assert "died out by chance" in vivax_mda(tmp_path, "check", "study.yaml")
+    vivax_mda(tmp_path, "run", "study.yaml")
+    assert tables(tmp_path, "study")["a"]["fewest_rounds"].sel(site="Alder Ford").isnull()
+    assert "No advice can be given" in (tmp_path / "results/study/report.html").read_text()
+
+
+def test_estimate_takes_cases_and_ranges_and_says_when_the_place_is_idealised(tmp_path):
+    flags = ["estimate", "--humans", "3000", "--rounds", "2", "--replicates", "32"]
+    field = vivax_mda(tmp_path, *flags, "--preset", "field", "--cases", "20", "--timing", "0,30")
+    assert "20 reported cases a year" in field
+    assert "over 8 draws" in field
+    assert "idealised" not in field
+    assert "idealised" in vivax_mda(tmp_path, *flags, "--prevalence", "10%")

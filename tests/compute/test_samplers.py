@@ -4,7 +4,7 @@ import pytest
 from conftest import Z
 from hypothesis import given
 from hypothesis import strategies as st
-from plain_mean_field import xoshiro128
+from plain.mean_field import xoshiro128
 from scipy import stats
 
 from vivax_mda.compute.elementary import exp_and_expm1, log, log1p

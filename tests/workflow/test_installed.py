@@ -4,7 +4,6 @@ import os
 import site
 import sys
 import venv
-from pathlib import Path
 
 import pytest
 from running import ROOT, call, tables
@@ -52,5 +51,6 @@ def test_a_wheel_runs_studies_without_writing_to_its_installation(tmp_path):
 
 @pytest.mark.skipif(why_not() is not None, reason=str(why_not()))
 def test_a_study_on_a_real_slurm_cluster(tmp_path):
-    printed = call([sys.executable, Path(__file__).with_name("slurm_check.py")], tmp_path)
+    printed = call([sys.executable, ROOT / "tests/slurm_check.py"], tmp_path)
     assert "the tables equal a local run's" in printed
+    assert "each failure named its cause" in printed

@@ -1,10 +1,10 @@
 import numpy as np
-import plain_closure
-import plain_individual
 import pytest
 from conftest import assert_mean, reference
 from hypothesis import example, given
 from hypothesis import strategies as st
+from plain import closure as plain_closure
+from plain import individual as plain_individual
 
 import vivax_mda as vm
 from vivax_mda.compute.jit import kernel

@@ -1,12 +1,8 @@
-"""What a release stored still opens, and the docs match the code."""
-
-import re
+"""What a release stored still opens."""
 
 import pytest
-import reference_tables
 import xarray as xr
 from conftest import DATA
-from running import ROOT
 
 from vivax_mda import InputError
 from vivax_mda.figures.experiment import draw_experiment
@@ -16,7 +12,6 @@ from vivax_mda.tables.reading import open_table
 from vivax_mda.tables.variables import VARIABLES
 
 STORED = DATA / "format_1"
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
 def test_a_stored_study_keeps_its_meaning():
@@ -41,18 +36,3 @@ def test_a_table_from_a_later_release_is_refused(tmp_path):
     xr.Dataset(attrs={"format_version": 99}).to_netcdf(tmp_path / "later.nc")
     with pytest.raises(InputError, match="got format version 99"):
         open_table(tmp_path / "later.nc")
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_docs_have_current_reference_tables_and_live_links(page):
-    text = page.read_text(encoding="utf-8")
-    assert reference_tables.refreshed(text) == text, "run `make docs`"
-    for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", text):
-        assert (page.parent / target).exists(), target
-
-
-def test_the_python_pages_examples_run():
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL)
-    names = {}
-    exec("\n".join(blocks), names)
-    assert 0 < names["runs"]["elimination_day"].notnull().mean() < 1

@@ -6,23 +6,20 @@ import xarray as xr
 from conftest import assert_mean
 from hypothesis import given
 from hypothesis import strategies as st
+from inside import DAYS, both_engines, living_mosquitoes, people_on
 from scipy import stats
-from test_engines import DAYS, both_engines, run_to
-from vivax_mda.engines.individual.population import BROODS, HYPNOZOITES
 
 import vivax_mda as vm
 from vivax_mda.model import abundance
-from vivax_mda.model.campaign import campaign_of
 from vivax_mda.model.clock import describe_day
 
 BASE = vm.Scenario(humans=2000, prevalence=0.5)
 
 
 def parasites(scenario, rounds, day):
-    tallies = np.array(
-        [p.tally for p in run_to("individual", scenario, rounds, day, 60).populations]
-    )
-    return tallies[:, HYPNOZOITES], tallies[:, BROODS]
+    """The hypnozoites, and the people with a brood, of each replicate."""
+    people = people_on(scenario, rounds, day, 60)
+    return np.array([(each.dormant.sum(), each.tally["blood_stage"]) for each in people]).T
 
 
 @pytest.mark.parametrize("correlation", [0, 0.4, 1])
@@ -54,17 +51,11 @@ def test_coverage_zero_is_the_very_same_as_no_round(engine):
 
 def test_the_parasites_that_survive_a_round():
     scenario = BASE.replace(coverage=0.8, radical_cure_ineligible=0.25, p_rad=0.9, p_blood=0.7)
-    before = run_to("individual", scenario, [], 1, 60)
-    after = before.fork()
-    after.give_round(campaign_of(scenario, [1]), 0)
-    left = np.array(
-        [
-            b.tally[:2] / a.tally[:2]
-            for a, b in zip(before.populations, after.populations, strict=True)
-        ]
-    )
-    assert_mean(left[:, HYPNOZOITES], 1 - 0.8 * 0.75 * 0.9)
-    assert_mean(left[:, BROODS], 1 - 0.8 * 0.7)
+    scenario = scenario.replace(step_days=1 / 8, recovery_rate=1e-4, activation_rate=0, m0=1e-9)
+    scenario = scenario.replace(importation=20)  # so slowly that a day changes nothing
+    hypnozoites, carriers = parasites(scenario, [0], 1) / parasites(scenario, [], 1)
+    assert_mean(hypnozoites, 1 - 0.8 * 0.75 * 0.9, bias=0.005)
+    assert_mean(carriers, 1 - 0.8 * 0.7, bias=0.005)
 
 
 def test_the_same_people_are_ineligible_in_every_round():
@@ -140,7 +131,7 @@ def test_vector_control_cuts_abundance_and_lets_it_return():
 def test_mosquitoes_return_after_a_total_cut():
     scenario = BASE.replace(vector_control=1, vector_control_start=0, vector_control_days=200)
     assert_mean(
-        run_to("mean_field", scenario, [], 365, 256).state.counts[2:5].sum(axis=0),
+        living_mosquitoes(scenario, 365, 256),
         2000 * vm.calibrate(BASE).m0,
     )
 

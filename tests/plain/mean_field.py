@@ -5,7 +5,7 @@ same trajectory until rounding tips a draw.
 """
 
 import numpy as np
-from plain_closure import bite_states, closure_of
+from plain.closure import bite_states, closure_of
 from scipy import stats
 
 from vivax_mda.calibration.equilibrium import start_of

@@ -1,0 +1,45 @@
+import numpy as np
+import pytest
+from recovery import fitted, recovered
+from scipy import stats
+
+import vivax_mda as vm
+from vivax_mda.model.uncertainty import Period
+
+PLACE = vm.Scenario(preset="field", humans=200_000)
+
+
+def months(counts):
+    return [Period(24_000 + n, 1, float(count)) for n, count in enumerate(counts)]
+
+
+def test_the_intervals_hold_the_truth_nine_times_in_ten():
+    """The quick version of `make validation`. The bound is the binomial's 0.1% point."""
+    places = [recovered(number) for number in range(1000, 1040)]
+    for name in ("m0", "next_year"):
+        assert sum(place[f"{name}_held"] for place in places) >= stats.binom.ppf(1e-3, 40, 0.9)
+    assert np.median([place["m0_q95"] / place["m0_q05"] for place in places]) < 2
+
+
+def test_the_season_of_mosquitoes_is_sharper_and_earlier_than_that_of_cases():
+    season = np.exp(np.cos(2 * np.pi * (np.arange(12) - 5) / 12))
+    truth = PLACE.replace(cases=3000, monthly_abundance=season, yearly_variation=0)
+    run = vm.simulate(truth, [], 1, end_day=1460, record_every=1)
+    counts = np.diff(run["cases_over_time"].values[0, np.linspace(0, 1460, 49).astype(int)])
+    found = np.array(fitted(PLACE, months(counts), 1).scenario().monthly_abundance)
+    by_month = counts.reshape(4, 12).mean(axis=0)
+    assert found.argmax() in (4, 5, 6)
+    assert by_month.argmax() > found.argmax()
+    assert np.corrcoef(found, season)[0, 1] > 0.9
+
+
+def test_few_cases_leave_more_open():
+    few, many = (fitted(PLACE, months([each] * 48), 1).fit.series for each in (1, 100))
+    assert few.factor[0][0] > 2 * many.factor[0][0]
+    assert np.exp(many.mean[0]) == pytest.approx(1200, rel=0.05)
+
+
+def test_an_erratic_series_is_a_poor_fit():
+    erratic = np.random.default_rng(1).lognormal(3, 1.5, 48).round()
+    assert fitted(PLACE, months(erratic), 1).fit.poor
+    assert not fitted(PLACE, months(np.random.default_rng(1).poisson(20, 48)), 1).fit.poor

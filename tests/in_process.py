@@ -1,0 +1,26 @@
+"""Run a study's stages in this process, which is far quicker than a process for each."""
+
+from importlib import import_module
+from pathlib import Path
+
+from vivax_mda.cli.rehearsal import rehearse
+from vivax_mda.pipeline.planning import plan_study
+from vivax_mda.stages.running import Call
+from vivax_mda.study.reading import read_study
+
+
+def checked(*settings):
+    """The plan of study.yaml, if `check` accepts it."""
+    return plan_study(read_study([Path("study.yaml")], settings, inspect=rehearse))
+
+
+def report_of(plan):
+    for stage, jobs in plan.jobs.items():
+        for job in jobs.values():
+            Path("job.json").write_text(plan.instructions[job.digest])
+            outputs = [*map(Path, job.outputs)]
+            for output in outputs:
+                output.parent.mkdir(parents=True, exist_ok=True)
+            if not (outputs[0].suffix == ".zip" and outputs[0].exists()):
+                import_module(f"vivax_mda.stages.{stage}").run(Call(Path("job.json"), outputs))
+    return Path(plan.folder, "report.html").read_text(encoding="utf-8")
