@@ -13,20 +13,43 @@ import subprocess
 import sys
 import tempfile
 from collections import defaultdict
+from contextlib import chdir
+from itertools import count
 from pathlib import Path
 
 import baseline
 import floor
+import numpy as np
 import peers
+from country import write_country
 from measuring import hardware, jobs, on_cores, print_table, seconds, vivax_mda
 
 import vivax_mda as vm
+from vivax_mda.cli.check import run_seconds
 from vivax_mda.engines.mean_field.tau_leap import LANES
+from vivax_mda.pipeline.costs import START_SECONDS
+from vivax_mda.pipeline.planning import plan_study
+from vivax_mda.study.reading import read_study
 
 SCENARIO, DAYS = vm.Scenario(prevalence=0.7), 4200
 TURNS, PAPER_TURNS = 15, 3
 ESTIMATE = ("estimate", "--prevalence", "30%", "--humans", "5000", "--rounds", "3")
 AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma,+bmi,+bmi2"}
+VILLAGE = vm.Scenario(
+    prevalence=0.1,
+    mosquitoes="regulated",
+    burn_in_years=0,
+    coverage=0.8,
+    coverage_correlation=0.5,
+    radical_cure_ineligible=0.1,
+    prophylaxis_days=14,
+)
+FIELD = vm.Scenario(preset="field", humans=100_000, cases=500)
+BITING_AND_CARE = {
+    name: value
+    for name, value in FIELD
+    if name.startswith(("biting_variance", "symptomatic", "care_", "routine_"))
+}
 
 
 def contestants(folder):
@@ -38,6 +61,19 @@ def contestants(folder):
 
         return work, replicates, threads
 
+    def village(replicates, **keys):
+        scenario = VILLAGE.replace(**keys)
+        return (
+            lambda seed: vm.simulate(scenario, [0, 30, 60, 90], replicates, seed, threads=1),
+            replicates,
+            1,
+        )
+
+    nudges = count(1)  # other care each time, so that nothing is remembered
+
+    def calibrate(_):
+        vm.calibrate(FIELD.replace(care_seeking=FIELD.care_seeking + 1e-6 * next(nudges)))
+
     return {
         "baseline": (lambda seed: baseline.replicate(SCENARIO, DAYS, seed), 1, 1),
         "GillesPy2": (peers.gillespy2_replicate(SCENARIO, DAYS), 1, 1),
@@ -45,6 +81,11 @@ def contestants(folder):
         "individual": simulate("individual", 64),
         "mean_field": simulate("mean_field", 16_384),
         "mean_field, two cores": simulate("mean_field", 16_384, threads=2),
+        "village": village(256),
+        "village among 1 million": village(256, humans=10**6, prevalence=1e-3),
+        "village among 20 million": village(256, humans=2 * 10**7, prevalence=5e-5),
+        "field village": village(64, **BITING_AND_CARE),
+        "calibration": (calibrate, 1, 1),
         "draws alone": (floor.draws(SCENARIO, DAYS), LANES, 1),
         "optimisation": (lambda _: vm.optimise(SCENARIO, 4), 1, 1),
         "estimate": (lambda _: vivax_mda(folder, *ESTIMATE), 1, 1),
@@ -80,14 +121,37 @@ def cold_paper(folder):
     return took, jobs(folder / "results/paper")
 
 
+def whole_country(folder):
+    """Its seconds and its jobs. Prints how those compare with what was planned."""
+    write_country(folder, 100)
+    with chdir(folder):
+        plan = plan_study(read_study([Path("study.yaml")]))
+        expected = run_seconds(plan, 2)
+    with on_cores(2):
+        took = seconds(lambda: vivax_mda(folder, "run", "study.yaml", "--cores", "2"))
+    measured, rows = jobs(folder / plan.folder), []
+    for stage, planned in plan.jobs.items():
+        used = np.array([job[1:] for job in measured if job[0] == stage])
+        asked = np.array([(60 * job.minutes(1), job.mem_mb(1)) for job in planned.values()])
+        estimate = sum(job.seconds + START_SECONDS for job in planned.values())
+        figures = (len(used), used[:, 0].sum(), estimate, *used.max(axis=0), *asked.max(axis=0))
+        rows.append([stage, *(f"{figure:,.0f}" for figure in figures)])
+    header = ["the country's stage", "jobs", "seconds", "estimated", "longest, s", "largest, MB"]
+    print_table([*header, "asked, s", "asked, MB"], rows)
+    print(f"The country took {took:.0f} s; `check` expected {expected:.0f} s.\n", flush=True)
+    return took, measured
+
+
 def main(folder):
     time = best_times(folder)
+    print({name: round(1e3 * each, 4) for name, each in time.items()}, "ms", file=sys.stderr)
+    country, country_jobs = whole_country(folder / "country")
     paper, paper_jobs = min(cold_paper(folder / f"paper-{turn}") for turn in range(PAPER_TURNS))
     native, avx2 = compiled_afresh(folder, "native", {}), compiled_afresh(folder, "avx2", AVX2)
     plain, fast = time["baseline"], time["mean_field"]
 
     print(hardware(), end="\n\n")
-    replicates = [name for name in time if name not in {"optimisation", "estimate"}]
+    replicates = [name for name in time if name not in {"optimisation", "estimate", "calibration"}]
     print_table(
         ["one replicate", "ms", "against the baseline"],
         [[n, f"{1e3 * time[n]:,.4g}", f"{plain / time[n]:,.4g}×"] for n in replicates],
@@ -101,7 +165,15 @@ def main(folder):
             500,
             3000,
         ),
-        ("`individual` against the baseline", plain / time["individual"], 15, 50),
+        ("`individual` against the baseline", plain / time["individual"], 30, 60),
+        ("the village against the baseline", plain / time["village"], 200, 500),
+        *(
+            (f"the {name}, in villages", time[name] / time["village"], 2, 1.2)
+            for name in ("village among 1 million", "village among 20 million")
+        ),
+        ("the field village, in villages", time["field village"] / time["village"], 2.5, 1.5),
+        ("calibrating a field scenario, in baselines", time["calibration"] / plain, 3, 0.5),
+        (f"the country on two cores ({country:.0f} s), in baselines", country / plain, 2500, 500),
         ("two cores against one", fast / time["mean_field, two cores"], 1.8, 1.95),
         (
             f"50-start optimisation ({time['optimisation']:.2f} s), in baselines",
@@ -164,7 +236,7 @@ def main(folder):
         for counts in build["counts"].values()
     )
     fast_enough = all(reached(*target[1:]) != "NEITHER" for target in targets)
-    small_enough = all(megabytes < 1000 for *_, megabytes in paper_jobs)
+    small_enough = all(megabytes < 1000 for *_, megabytes in paper_jobs + country_jobs)
     return 0 if vectorised and fast_enough and small_enough else 1
 
 

@@ -2,7 +2,6 @@
 name: campaign
 seed: 1
 replicates: 1000
-engine: individual  # named, so that full coverage does not switch to the mean field
 timing: every 30 days  # so that every campaign starts, and is judged, on the same day
 scenario:
   humans: 5000

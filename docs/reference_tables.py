@@ -1,11 +1,13 @@
 """Rewrite the docs' tables of keys and variables from the code: `make docs`."""
 
+import inspect
 import re
 from pathlib import Path
 
 from vivax_mda.basics.settings import declared
 from vivax_mda.model.presets import PRESETS
 from vivax_mda.model.scenario import KEYS, Scenario
+from vivax_mda.processes import importation
 from vivax_mda.study.options import Header, Options
 from vivax_mda.tables.variables import VARIABLES
 
@@ -41,12 +43,18 @@ def _variables():
     return ["| variable | further dimensions | meaning |", "|---|---|---|", *rows]
 
 
+def _process():
+    source = inspect.getsource(importation)
+    return ["```python", source[source.index("_IMPORTS") :].strip(), "```"]
+
+
 def refreshed(text):
     tables = {
         "study": _keys(declared(Header)),
         "experiment": _keys(declared(Options)),
         "scenario": _keys({"preset": declared(Scenario)["preset"]} | KEYS),
         "preset": _preset(),
+        "process": _process(),
         "variables": _variables(),
     }
     return re.sub(

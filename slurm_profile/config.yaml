@@ -26,9 +26,8 @@ rerun-incomplete: true
 # On NFS, a finished job's file can take this many seconds to appear.
 latency-wait: 120
 
-# squeue works on every cluster, provided that `scontrol show config` has a MinJobAge of at
-# least three times the polling interval; SLURM's default of 300 s is enough. If yours is
-# shorter, use sacct. Where a cluster keeps no accounts, sacct hangs without a word.
+# squeue needs a MinJobAge of 210 s or more, and sacct needs job accounting. A run checks both at
+# its start, uses one that works, and stops if neither does.
 slurm-status-command: squeue
 slurm-init-seconds-before-status-checks: 20
 seconds-between-status-checks: 20

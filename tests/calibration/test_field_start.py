@@ -37,9 +37,10 @@ def test_a_large_population_keeps_its_prevalence_and_cases_for_ten_years(keys):
 
 
 @pytest.mark.parametrize("trend", [-0.3, 0.25])
-def test_cases_follow_their_trend_at_first(trend):
-    cases, _ = by_year(PLACE.replace(incidence=2, trend=trend), 1, 60)
-    assert_mean(cases / 600, trend / np.log1p(trend), bias=0.03)  # a year's mean of the growth
+@pytest.mark.parametrize(("humans", "cases"), [(300_000, 600), (20_000, 5000)])
+def test_cases_follow_their_trend_at_first(trend, humans, cases):
+    coming, _ = by_year(PLACE.replace(humans=humans, cases=cases, trend=trend), 1, 60)
+    assert_mean(coming / cases, trend / np.log1p(trend), bias=0.03)  # a year's mean of the growth
 
 
 def test_cases_that_fall_faster_than_the_reservoir_drains_give_no_mosquitoes():

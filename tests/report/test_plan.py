@@ -48,7 +48,9 @@ def test_options_and_draws_make_their_variables(folder):
     assert (table["replicates"].sel(site=NAMES[:-2]) == 16).all()
     site = table.sel(site="Área 19")
     assert site["cases_averted"].sel(option="current care") == 0
-    assert site["cases_averted_lower"].sel(option="MDA with nets") > 0
+    nets = site.sel(option="MDA with nets")
+    assert nets["cases_averted_lower"] < nets["cases_averted"] < nets["cases_averted_upper"]
+    assert nets["cases_averted"] == site["cases"].sel(option="current care") - nets["cases"] > 0
     assert site["timetable"].sel(option="MDA").item().startswith("1 Feb 20")
     end = site["cases_over_time"].isel(day=-1)
     np.testing.assert_allclose(end, site["cases"], rtol=0.02, atol=0.2)

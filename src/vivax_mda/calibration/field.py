@@ -35,7 +35,8 @@ class FieldOrbit:
 
     def __init__(self, scenario: Scenario, response: Response) -> None:
         self.scenario, self.year = scenario, MosquitoYear(scenario)
-        self.people, self.growth = Population(scenario, response), math.log1p(scenario.trend) / YEAR
+        self.growth = math.log1p(scenario.trend) / YEAR
+        self.people = Population(scenario, response, self.growth)
         self._filters = [
             self._filter(response, course) for course in (response.blood_stage, response.cases)
         ]
@@ -57,13 +58,13 @@ class FieldOrbit:
         self._season, self._factors = spectrum[1] / len(shape), dict[int, Floats]()
 
     def factor(self, outcome: int) -> Floats:
-        """For the season, at the level of the last pass."""
+        """For the season and the trend, at the level of the last pass."""
         if outcome not in self._factors:
             local, imported = (
                 force * self._filters[0][0].real for force in self.forces(self.level)
             )
             angles = 2 * np.pi / YEAR * self.year.days
-            self._factors[outcome] = self.people.seasonal(
+            self._factors[outcome] = self.people.factor(
                 outcome, local, imported, self._season, angles
             )
         return self._factors[outcome]
@@ -99,7 +100,11 @@ class FieldOrbit:
                 INFECTIOUSNESS
             )
             self.infected, self.infectious = self.year.infected_by(infectiousness, self.growth)
-            force, previous = local_force(self.year.rates, self.infectious), self.shape
+            # In steps of a day, a bite falls half a day after the mosquitoes were counted.
+            force = np.roll(
+                local_force(self.year.rates, self.infectious), round(0.5 / self.year.step)
+            )
+            previous = self.shape
             self._take_shape(force / force.mean())
             if np.abs(self.shape - previous).max() < 1e-4:
                 return self.forces(self.level)[0] / float(force.mean())

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from vivax_mda.calibration.ageing import added_by_trend
 from vivax_mda.calibration.response import Response
 from vivax_mda.model.abundance import Floats
 from vivax_mda.model.scenario import Scenario
@@ -16,7 +17,8 @@ _NODES_PER_E_FOLD = 6
 class Population:
     """Forces are *felt* ones: the steady force that the linear response so far amounts to."""
 
-    def __init__(self, scenario: Scenario, response: Response) -> None:
+    def __init__(self, scenario: Scenario, response: Response, growth: float) -> None:
+        self._by_trend = added_by_trend(response, growth)
         self.response, self._reported = response, scenario.reporting_rate
         sizes, self._exposures = strata(scenario.humans, scenario.biting_variance)
         self._shares = sizes / sizes.sum()
@@ -32,10 +34,10 @@ class Population:
         """Reported cases per person and day."""
         return self._reported * self._mean(self.response.case_rate, self._shares, local, imported)
 
-    def seasonal(
+    def factor(
         self, outcome: int, local: float, imported: float, season: complex, angles: Floats
     ) -> Floats:
-        """The factor by which a season alters an outcome through the year.
+        """By how much the season and the trend alter an outcome through the year.
 
         The forces are yearly means, and `season` is the local one's first Fourier coefficient.
         """
@@ -57,7 +59,9 @@ class Population:
             )
         )
         since_peak = angles + np.angle(season)
-        return np.maximum(1 + mean + cosine * np.cos(since_peak) + sine * np.sin(since_peak), 0.1)
+        seasonal = 1 + mean + cosine * np.cos(since_peak) + sine * np.sin(since_peak)
+        by_trend = np.interp(broods, response.broods, self._by_trend[int(outcome == CASES)])
+        return np.maximum(seasonal, 0.1) * np.average(np.exp(by_trend), weights=weights)
 
     def _mean(
         self, curve: Callable[[Floats], Floats], weights: Floats, local: Floats, imported: float

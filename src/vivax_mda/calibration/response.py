@@ -46,6 +46,8 @@ class Response:
     # At those, for both: what a season adds, as multiples of its strength squared, and of its
     # strength times the cosine and the sine of the time since its peak.
     seasonal: Floats
+    hosts: Scenario | None = None  # if they had to be simulated, and with what effort
+    effort: float = 1
 
     @property
     def ages(self) -> Floats:
@@ -97,12 +99,7 @@ def _response(scenario: Scenario, effort: float) -> Response:
     from scipy.interpolate import PchipInterpolator  # slow to import
 
     step, blood_stage, cases = _lone_bites(scenario, effort)
-    broods_per_bite = 1 + rates.per_bite * rates.activation / (
-        rates.activation + rates.hypnozoite_death
-    )
-    nodes = [
-        (broods * rates.recovery / broods_per_bite, bites * effort) for broods, bites in _STEADY
-    ]
+    nodes = steady_nodes(scenario, effort)
     force, prevalence, case_rate = np.array(
         [_yearly(scenario, *node, 0).mean(axis=1) for node in nodes]
     ).T
@@ -120,7 +117,21 @@ def _response(scenario: Scenario, effort: float) -> Response:
         step, blood_stage, cases, broods, smooth(np.log(np.maximum(ratios, 1e-6))), np.zeros(0)
     )
     seasonal = [_seasonal(steady, _yearly(scenario, *node, _SEASON)) for node in nodes[:-1]]
-    return replace(steady, seasonal=smooth(np.stack(seasonal, axis=-1)))
+    added = smooth(np.stack(seasonal, axis=-1))
+    return replace(steady, seasonal=added, hosts=scenario, effort=effort)
+
+
+def steady_nodes(scenario: Scenario, effort: float) -> list[tuple[float, float]]:
+    """The forces at which saturation is measured, and the bites to spend on each."""
+    rates = rates_of(scenario)
+    relapses = rates.per_bite * rates.activation / (rates.activation + rates.hypnozoite_death)
+    return [(broods * rates.recovery / (1 + relapses), bites * effort) for broods, bites in _STEADY]
+
+
+def hosts_for(scenario: Scenario, people: float, force: float, days: int) -> tuple[Scenario, Hosts]:
+    humans = min(max(round(people), limits.FEWEST_HUMANS), 200_000)
+    scenario = scenario.model_copy(update={"humans": humans})
+    return scenario, Hosts(scenario, force, days, round(1e9 * force))
 
 
 def _seasonal(steady: Response, measured: Floats) -> list[Floats]:
@@ -177,13 +188,10 @@ def _lone_bites(scenario: Scenario, effort: float) -> tuple[float, Floats, Float
 
 def _yearly(scenario: Scenario, force: float, bites: float, season: float) -> Floats:
     """The force that was in fact met, prevalence, and cases per day, through a mean year."""
-    days = _YEARS * YEAR
-    humans = min(max(round(bites / (force * days)), limits.FEWEST_HUMANS), 200_000)
-    scenario = scenario.model_copy(update={"humans": humans})
-    hosts = Hosts(scenario, force, days, round(1e9 * force))
+    scenario, hosts = hosts_for(scenario, bites / (force * _YEARS * YEAR), force, _YEARS * YEAR)
     steps = YEAR * hosts.per_day
     shape = np.exp(season * np.cos(2 * np.pi * (np.arange(steps) + 0.5) / steps))
     log = hosts.run(scenario, np.tile(force * shape / shape.mean(), _YEARS))
     bites_met, cases = (np.diff(log[name]) * hosts.per_day for name in ("local_bites", "cases"))
-    years = np.reshape([bites_met, log["blood_stage"][1:], cases], (3, _YEARS, steps)) / humans
-    return years[:, _UNSETTLED_YEARS * bool(season) :].mean(axis=1)
+    years = np.reshape([bites_met, log["blood_stage"][1:], cases], (3, _YEARS, steps))
+    return years[:, _UNSETTLED_YEARS * bool(season) :].mean(axis=1) / scenario.humans

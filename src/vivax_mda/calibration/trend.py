@@ -24,7 +24,7 @@ def m0_that_carries_on(
     mosquitoes: tuple[float, float],
     guess: float,
 ) -> float:
-    """The coming year is to differ from the last by the trend, in cases or else in prevalence.
+    """The coming year is to go on from today by the trend, in cases or else in prevalence.
 
     `today` has the local force through the year and the imported one, `seasonal` the factor on
     infectiousness, and `mosquitoes` the shares that are infected and infectious. The answer is 0
@@ -48,7 +48,9 @@ def m0_that_carries_on(
 
     imports = felt(imported * change, counted)
     from_past, counted_from_past = felt(past, blood_stage)[YEAR:], felt(past, counted)
-    wanted = (1 + scenario.trend) * measure(counted_from_past[:YEAR], imports[:YEAR].mean()).mean()
+    last_year, onward = change[-2 * YEAR : -YEAR], (1 + scenario.trend) ** (days[-YEAR:] / YEAR)
+    as_today = measure(counted_from_past[:YEAR] / last_year, (imports[:YEAR] / last_year).mean())
+    wanted = (as_today * onward).mean()
     levels = max(from_past.max(), imported, 1e-300) * np.exp(np.linspace(-6, 5, 45))
     table = people.infectiousness(levels, felt(imported * change, blood_stage)[YEAR:].mean())
     ahead = np.empty(YEAR)
@@ -77,7 +79,7 @@ def m0_that_carries_on(
         if (high := 3 * high) > 1e4 * max(guess, 1):
             raise UnreachableError(
                 f"trend: got {scenario.trend:.0%}, expected what the model can reach here: "
-                f"at most {(1 + excess(high)) * (1 + scenario.trend) - 1:.0%}"
+                f"up to about {(1 + excess(high)) ** 2 * (1 + scenario.trend) - 1:.0%}"
             )
     return float(brentq(excess, 0, high, rtol=1e-5))
 

@@ -122,7 +122,7 @@ def _lines(scenario: Scenario, result: dict[str, Any], goal: str) -> list[str]:
             lines.append(
                 f"  With 9 in 10 of the values that the ranges allow, it lies from {low} to {high}."
             )
-    if result.get("cases_averted_lower") is not None and days:
+    if result.get("cases_averted_lower") is not None and result["infections_averted"]:
         lines.append(
             "Reported cases averted: "
             f"{labels.shown(result, 'cases_averted', 'count', interval=True)}"

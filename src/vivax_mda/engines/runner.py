@@ -91,7 +91,9 @@ class Runner:
         campaigns, offset = block.campaigns, block.draw * _PER_DRAW
         numbers = range(block.replicates.start + offset, block.replicates.stop + offset)
         place, last_day = without_campaign(campaigns[0].scenario), max(c.end_day for c in campaigns)
-        special = [day for c in campaigns for day in (c.count_from, c.local_from, c.end_day)]
+        special = [
+            day for c in campaigns for day in (c.began, c.count_from, c.local_from, c.end_day)
+        ]
         days = np.union1d(np.arange(0, last_day + 1, self.record_every or last_day), special)
         remembered = max(campaign.remembered_days for campaign in campaigns)
         engine = ENGINES[self.engine](

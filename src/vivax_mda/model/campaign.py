@@ -40,8 +40,9 @@ class Campaign:
         return max(p.remembered_days(self.scenario) for p in PROCESSES) if self.rounds else 0
 
     @property
-    def began(self) -> float:
-        return self.first_act if self.first_act < self.end_day else clock.burn_in_end(self.scenario)
+    def began(self) -> int:
+        day = self.first_act if self.first_act < self.end_day else clock.burn_in_end(self.scenario)
+        return min(math.floor(day), self.end_day)
 
 
 def campaign_of(

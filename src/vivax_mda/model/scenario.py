@@ -166,7 +166,8 @@ def unseen_by_deterministic_model(scenario: Scenario) -> tuple[str, ...]:
     """The keys in use that only the individual engine knows of."""
     idle = {name for process in PROCESSES for name in process.idle_keys(scenario)}
     used = keys_of(scenario).keys() - idle
-    return tuple(name for name, key in KEYS.items() if name in used and not key.mean_field)
+    unseen = [name for name, key in KEYS.items() if name in used and not key.mean_field]
+    return tuple(sorted(unseen, key=lambda name: name == "prophylaxis_days"))  # a public order
 
 
 class Rates(NamedTuple):

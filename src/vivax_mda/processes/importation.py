@@ -36,10 +36,5 @@ class Importation(Process):
     def events(people: People, keys: Any) -> None:
         stream = this_step(people, _STREAM)
         for each in range(drawn(people, _IMPORTS)):
-            infect(
-                people,
-                keys,
-                pick(people, keys, keys.people_before, chance(stream, 2 * each)),
-                stream,
-                2 * each + 1,
-            )
+            slot = pick(people, keys, keys.people_before, chance(stream, 2 * each))
+            infect(people, keys, slot, stream, 2 * each + 1)

@@ -1,16 +1,22 @@
 """The place: its people, how much malaria they have, and the clock of a run."""
 
-import numpy as np
+from typing import Any
 
 from vivax_mda.basics import limits
 from vivax_mda.basics.quantities import YEAR, Number
 from vivax_mda.basics.settings import Acts, Settings, key
-from vivax_mda.processes.base.outputs import Output, averted, count, lasting_chance, level
+from vivax_mda.processes.base.outputs import Outcome, Output, averted, count, lasting_chance, level
 from vivax_mda.processes.base.process import Process
 
 PAPER_M0 = 0.38
 ANY_INFECTION = ("blood_stage", "liver_stage", "infected_mosquitoes")
 _NEW_BROODS = ("primary_infections", "relapses")
+
+
+def _faded_out(outcome: Outcome) -> Any:
+    """A day's record is made before its rounds."""
+    left = sum(outcome.series[name][outcome.row(outcome.began)] for name in ANY_INFECTION)
+    return (left == 0) & (outcome.elimination_day <= outcome.began)
 
 
 class Place(Process):
@@ -69,7 +75,7 @@ class Place(Process):
             "faded_out",
             "no infection left when the campaign began",
             "level",
-            lambda outcome: np.less_equal(outcome.elimination_day, outcome.began),
+            _faded_out,
             variable="faded_out",
         ),
         level(

@@ -50,7 +50,7 @@ def shown(row: Mapping[str, Any], name: str, form: str = "percent", interval: bo
         return "–"
     words: Any = {
         "percent": percent,
-        "count": "{:,.0f}".format,
+        "count": "{:z,.0f}".format,
         "points": lambda x: f"{100 * x:+.1f}",
     }[form]
     return (

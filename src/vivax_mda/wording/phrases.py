@@ -54,7 +54,7 @@ def ruled_out(draws: int, total: int) -> list[str]:
 
 
 def counted(number: float, noun: str) -> str:
-    return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"
+    return f"{number:,.0f} {noun}{'' if round(number, 0) == 1 else 's'}"
 
 
 def roughly(number: float, noun: str) -> str:

@@ -104,7 +104,7 @@ class Individuals(Engine):
             campaign.remembered_days if campaign.first_act < campaign.remembered_days else 0
         )
         settling = (
-            settling_days(start.rates, np.add(*_past(start, 0))) if leaves_closure(scenario) else 0
+            settling_days(scenario, np.add(*_past(start, 0))) if leaves_closure(scenario) else 0
         )
         return max(math.ceil(remembered), settling) if start.calibration.endemic else 0
 

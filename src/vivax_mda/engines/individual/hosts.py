@@ -24,7 +24,7 @@ class Hosts:
         self.rates, self.per_day = rates_of(scenario), steps_per_day(scenario, 0)
         steady = np.full(memory_days(self.rates) if force else 1, force)
         past: PastBites = past_bites(self.rates, scenario.humans, steady, 0 * steady)
-        settling = settling_days(self.rates, steady) * self.per_day if force else 0
+        settling = settling_days(scenario, steady) * self.per_day if force else 0
         words = random_words(0, np.array([number]), Purpose.HOSTS, SEED_WORDS)[:, 0]
         self._replicate = Replicate.bitten(
             words, self._keys(scenario), past, -settling, days * self.per_day

@@ -1,5 +1,6 @@
 """Draw the parasites that the bites of the past have left, skipping bites that left none."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from vivax_mda.compute.hashing import chance, exponential, purpose, word
 from vivax_mda.compute.jit import kernel
 from vivax_mda.engines.individual.stepping import count_liver_stage
 from vivax_mda.model.abundance import Floats
-from vivax_mda.model.scenario import Rates
+from vivax_mda.model.scenario import Rates, Scenario, rates_of
 from vivax_mda.model.within_host import bite_at, remains
 from vivax_mda.processes.base.people import People, add_hypnozoites, clear_blood_at, lifelong
 from vivax_mda.processes.biting import pick
@@ -29,10 +30,12 @@ class PastBites(NamedTuple):
     hypnozoites: float  # expected in all
 
 
-def settling_days(rates: Rates, force: Floats) -> int:
+def settling_days(scenario: Scenario, force: Floats) -> int:
     """How far back all but 0.3% of today's parasites come from, given the force by its age."""
+    rates = rates_of(scenario)
+    course_of_care = scenario.treatment_delay_days + scenario.routine_prophylaxis_days
     left = np.cumsum(force * remains(rates, bite_at(rates, np.arange(len(force)) + 0.5)))
-    return max(int(np.searchsorted(left, 0.997 * left[-1])), 100)
+    return max(int(np.searchsorted(left, 0.997 * left[-1])), 100, math.ceil(5 * course_of_care))
 
 
 def past_bites(rates: Rates, humans: int, local: Floats, imported: Floats) -> PastBites:

@@ -18,7 +18,7 @@ class Outcome:
     series: Series
     elimination_day: NDArray[np.float64]  # NaN where infection remains
     generator: Callable[[int], np.random.Generator]  # for the replicate of a column
-    began: float  # the day on which the campaign did
+    began: int  # the day on which the campaign did
     count_from: int
     local_from: int  # the day from which a local infection rules out WHO's elimination
     rounding: Series = field(default_factory=dict)  # uniform numbers, for expected counts
