@@ -4,6 +4,7 @@ from recovery import fitted, recovered
 from scipy import stats
 
 import vivax_mda as vm
+from vivax_mda.fitting.starts import start_of_draw
 from vivax_mda.model.uncertainty import Period
 
 PLACE = vm.Scenario(preset="field", humans=200_000)
@@ -43,3 +44,18 @@ def test_an_erratic_series_is_a_poor_fit():
     erratic = np.random.default_rng(1).lognormal(3, 1.5, 48).round()
     assert fitted(PLACE, months(erratic), 1).fit.poor
     assert not fitted(PLACE, months(np.random.default_rng(1).poisson(20, 48)), 1).fit.poor
+
+
+def test_a_season_too_sharp_for_the_model_does_not_bias_the_level():
+    fit = fitted(
+        PLACE.replace(humans=6000), months([1, 2, 2, 4, 6, 13, 18, 21, 12, 6, 4, 1] * 4), 1
+    ).fit
+    assert not fit.poor
+    assert fit.series.forecast[1] == pytest.approx(90, rel=0.15)
+
+
+def test_a_place_whose_cases_are_all_imported_has_few_mosquitoes_in_every_draw():
+    years = [Period(24_000 + 12 * n, 12, 20, 20) for n in range(4)]
+    draws = fitted(PLACE.replace(humans=6000), years, 1)
+    most = max(start_of_draw(draws, draw).calibration.m0 for draw in range(16))
+    assert most < 0.1 * vm.calibrate(PLACE.replace(humans=6000, cases=20)).m0

@@ -112,3 +112,25 @@ def test_rounds_and_vector_control_can_be_dated(study_of, timing, days):
 def test_campaigns_that_cannot_be_meant_are_refused(study_of, experiment, message):
     with pytest.raises(InputError, match=message):
         study_of(STUDY.replace("rounds: 0", experiment), SERIES)
+
+
+def test_a_mapped_column_is_not_overruled_by_one_that_is_not(study_of):
+    source = "{file: sites.csv, columns: {cases: Pv cases}}"
+    sites = "district,population,Pv cases,API,prevalence,ITN coverage\nA,12500,120,33.6,5%,80%"
+    (point,) = points(study_of(STUDY.replace("sites.csv", source), sites))
+    assert (point.scenario.cases, point.scenario.incidence) == (120, None)
+
+
+def test_likely_slips_in_a_series_are_pointed_out(study_of):
+    rows = [
+        "San José,2025,5000,9",
+        "San José,2026,500,9",
+        "San José,2062,500,1",
+        "San Jose,2026,50,9",
+    ]
+    study = study_of(STUDY, "\n".join(["site,year,people,cases", *rows]))
+    assert "range from 500 to 5,000" in study.notices[0]
+    assert "were read as two sites" in study.notices[1]
+    assert "not fitted" in points(study)[0].notes[0]
+    with pytest.raises(InputError, match="got rows by 'Quarter'"):
+        study_of(STUDY, "site,year,Quarter,people,cases\nA,2026,Q1,900,5")

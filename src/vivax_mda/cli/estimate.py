@@ -82,6 +82,8 @@ def _result(point: Point, scenario: Scenario, found: Estimate) -> dict[str, Any]
     calibration, days = found.calibration, found.round_days
     notes = found.notes + [phrases.DRIFT] * (scenario.mosquitoes == "unregulated")
     notes += [phrases.IDEALISED] * (not scenario.biting_variance and not leaves_closure(scenario))
+    by_season = point.timing.kind != "days" and scenario.preset != "paper"
+    notes += [phrases.UNKNOWN_SEASON] * (by_season and not scenario.monthly_abundance)
     return _plain(found.values) | {
         "round_days": [clock.nearest_day(day) for day in days],
         "intervals": np.diff([clock.burn_in_end(scenario) + calibration.peak_day, *days]).tolist(),
@@ -117,7 +119,7 @@ def _lines(scenario: Scenario, result: dict[str, Any], goal: str) -> list[str]:
         chances["p_no_local_infection"] = "no locally acquired infection in the last three years"
     for name, what in chances.items():
         lines.append(f"Probability of {what}: {phrases.chance(result, name)}")
-        if result.get(f"{name}_q05") is not None:
+        if result.get(f"{name}_q05") != result.get(f"{name}_q95"):
             low, high = (phrases.percent(result[f"{name}_q{level}"]) for level in ("05", "95"))
             lines.append(
                 f"  With 9 in 10 of the values that the ranges allow, it lies from {low} to {high}."

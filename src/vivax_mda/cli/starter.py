@@ -66,5 +66,8 @@ def _sites_block(file: str, guesses: Guesses) -> Iterator[str]:
         if not keys & alike:
             yield f'    # {key}: "its header"  # none was recognised, and the study needs one'
     if guesses.unused:
-        yield _comment(f"Not mapped: {first_few([*map(repr, guesses.unused)], 12)}")
+        yield _comment(
+            "Not mapped, and read only if headed like a key: "
+            f"{first_few([*map(repr, guesses.unused)], 12)}"
+        )
     yield "  # To keep only some rows, add for example where: {Province: [North, East]}"

@@ -78,8 +78,6 @@ class Fit:
         luck = [scores.get(name, 0) for name in (LEVEL, TREND, *SEASON)][: len(self.series.mean)]
         level, growth, *season = self.series.mean + np.array(self.series.factor) @ luck
         keys: dict[str, Any] = {"cases": math.exp(level)}
-        if "trend" not in data.given:
-            keys["trend"] = min(max(math.expm1(growth), -0.95), 2.0)
         if season and "seasons" not in data.given:
             keys["seasonal_amplitude"] = Scenario.model_fields["seasonal_amplitude"].default
             keys["monthly_abundance"] = _abundance(scenario, self.series, np.array(season))
@@ -89,6 +87,10 @@ class Fit:
         ) and "importation" not in data.given:
             cases = sum(period.cases for period in classed)
             keys["imported_share"] = _share(imported, cases, scores.get(IMPORTED, 0))
+        if "trend" not in data.given:
+            # A trend sets m0, but says little of mosquitoes where most cases are imported.
+            local = 1 - keys.get("imported_share", scenario.imported_share or 0)
+            keys["trend"] = min(max(math.expm1(growth * min(2 * local, 1)), -0.95), 2.0)
         return keys
 
 

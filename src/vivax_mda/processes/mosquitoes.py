@@ -87,8 +87,9 @@ class Mosquitoes(Process):
         The paper's unregulated mosquitoes{{ ", used here," if "unregulated" in mosquitoes }}
         drift in number, which alone causes some eliminations and can change the answer.
         {% if monthly_abundance %}Local seasons are given by month.{% endif %}
-        {% if None in monthly_abundance %}Without local seasons, births follow a cosine of amplitude
-        {{ seasonal_amplitude }}, which peaks as the campaign's first year begins.{% endif %}
+        {% if None in monthly_abundance %}Where no season is given or fitted, births follow a
+        cosine of amplitude {{ seasonal_amplitude }}, which peaks as the campaign's first year
+        begins.{% endif %}
     """
 
     @staticmethod

@@ -96,6 +96,7 @@ class Place(Process):
     )
     topic = "Elimination"
     assumption = (
-        "No infection in any person or mosquito {{ follow_up_days }} days after the first round. "
-        "Runs start from the calibrated state, {{ burn_in_years }} years before the campaign."
+        "It means no infection in any person or mosquito. The verdict falls {{ follow_up_days }} "
+        "days after the first round, or among options after the campaign's start. Runs start from "
+        "the calibrated state, {{ burn_in_years }} years before the campaign."
     )

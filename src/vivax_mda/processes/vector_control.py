@@ -35,10 +35,14 @@ class VectorControl(Process):
 
     topic = "Vector control"
     assumption = """
-        {% if vector_control %}Mosquito abundance is cut by {{ vector_control }}, from
+        {% if vector_control %}Where it is added, mosquitoes are cut by {{ vector_control }}, from
         {{ vector_control_start.otherwise("the campaign's start") }}, and for
         {{ vector_control_days.otherwise("good", " days") }}.{% else %}None is added.{% endif %}
     """
+
+    @staticmethod
+    def idle_keys(scenario: Any) -> tuple[str, ...]:
+        return () if scenario.vector_control else tuple(VectorControl.Keys.model_fields)
 
     @staticmethod
     def first_act(scenario: Any) -> float:

@@ -26,7 +26,6 @@ def page(job: ReportJob) -> str:
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
-        lstrip_blocks=True,
     )
     templates.globals |= {"phrases": phrases, "labels": labels, "back": BACK}
     templates.filters |= {

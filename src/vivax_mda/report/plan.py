@@ -49,7 +49,7 @@ class Plan:
 
     def ranked(self) -> list[Place]:
         return sorted(
-            self.simulated,
+            (place for place in self.simulated if place.advice.kind != "poor_fit"),
             key=lambda place: [
                 -chance
                 for chance in sorted(

@@ -8,8 +8,10 @@ from typing import Any
 
 from vivax_mda.basics.fingerprint import digest
 from vivax_mda.basics.ranges import Range
+from vivax_mda.basics.settings import Acts
 from vivax_mda.model.scenario import KEYS, Scenario
 from vivax_mda.model.uncertainty import Observations, Uncertainty
+from vivax_mda.processes import PROCESSES
 from vivax_mda.study.options import BANDS_UP_TO, Options
 from vivax_mda.study.sites.table import SitesTable
 from vivax_mda.study.timing import Timing
@@ -67,14 +69,22 @@ class Study:
     def values_used(self) -> dict[str, list[Any]]:
         """Every value or range that each scenario key takes at some point."""
         points = [point for each in self.experiments for point in each.points if point.scenario]
-        used = {
-            name: {point.ranges.get(name, getattr(point.scenario, name)) for point in points}
-            for name in KEYS
-        }
+        used: dict[str, set[Any]] = {name: set() for name in KEYS}
+        idle: dict[str, set[Any]] = {name: set() for name in KEYS}
+        for point in points:
+            unused = {name for process in PROCESSES for name in process.idle_keys(point.scenario)}
+            for name, key in KEYS.items():
+                into = idle if name in unused and key.acts == Acts.IN_CAMPAIGN else used
+                into[name].add(point.ranges.get(name, getattr(point.scenario, name)))
+            data = point.observations
+            if data and "importation" not in data.given and any(p.imported for p in data.periods):
+                used["imported_share"].add("the shares in the sites' data")
         return {
             name: [
                 str(value) if isinstance(value, Range) else value
-                for value in sorted(values, key=lambda value: (type(value).__name__, value))
+                for value in sorted(
+                    values or idle[name], key=lambda value: (type(value).__name__, value)
+                )
             ]
             for name, values in used.items()
             if points

@@ -123,7 +123,7 @@ class Grid:
             search_engine=search_engine,
             ranges=ranges,
             observations=data,
-            notes=age_notes(data, self.start_date) if data else [],
+            notes=age_notes(site, data, self.start_date) if site and data else [],
         )
 
     def _with_site(

@@ -12,6 +12,7 @@ from vivax_mda.model.scenario import ALTERNATIVES, KEYS
 from vivax_mda.model.uncertainty import FITTED, Observations, Uncertainty
 from vivax_mda.study.definition import Point
 from vivax_mda.study.sites.site import Site
+from vivax_mda.wording import phrases
 
 _OLD_MONTHS = 18
 
@@ -75,15 +76,15 @@ def observations_of(
     )
 
 
-def age_notes(data: Observations, start_date: date | None) -> list[str]:
+def age_notes(site: Site, data: Observations, start_date: date | None) -> list[str]:
     now, end = start_date or date.today(), data.periods[-1].end if data.periods else None
+    unused = [phrases.TOO_LATE] * bool(end and site.periods[-1].end > end)
     if end is None or 12 * now.year + now.month - 1 - end < _OLD_MONTHS:
-        return []
+        return unused
     then = (
         "the trend was carried on for two years at most"
         if start_date
         else "the campaign was simulated from then"
     )
-    return [
-        f"The data are old: they end in {MONTHS[(end - 1) % 12]} {(end - 1) // 12}, and {then}."
-    ]
+    last = f"{MONTHS[(end - 1) % 12]} {(end - 1) // 12}"
+    return [*unused, f"{phrases.OLD_DATA}: they end in {last}, and {then}."]

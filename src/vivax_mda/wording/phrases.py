@@ -21,6 +21,11 @@ MOST_FADING = 0.5  # past this, the runs that are left do not stand for the plac
 NO_ROUNDS = "no rounds"
 NO_MALARIA = "No malaria here: there is nothing to eliminate."
 NO_CASES = "No cases were reported, so there is nothing to calibrate to and it was not simulated."
+OLD_DATA = "The data are old"
+TOO_LATE = "Periods that end after the start_date were not fitted."
+UNKNOWN_SEASON = (
+    "The best month is unknown: the season is the paper's, until monthly_abundance is set."
+)
 NOT_ENDEMIC = (
     "Transmission is too weak to last (no endemic equilibrium): "
     "runs start with no human infection and 5% of mosquitoes infectious."

@@ -1,6 +1,7 @@
 """Signs that a table was not meant as it was read."""
 
 import re
+import unicodedata
 from itertools import accumulate
 
 from vivax_mda.study.sites.cells import ColumnReader, is_missing
@@ -40,6 +41,17 @@ def doubts_about_units(
         f"{100 * min(values):g}% to {100 * max(values):g}%. But see {clues[0]}: "
         f"if they are percentages, head the column '{read.column.title} (%)'"
     ]
+
+
+def near_namesakes(sites: list[Site]) -> list[str]:
+    """Names that differ only in accents, spaces or punctuation."""
+    first: dict[str, Site] = {}
+    notices = []
+    for site in sites:
+        letters = re.sub(r"[\s.'_\u0300-\u036f-]", "", unicodedata.normalize("NFD", site.name))
+        if (other := first.setdefault(letters.casefold(), site)) is not site:
+            notices.append(f"{site.place}: {site.name!r} and {other.name!r} were read as two sites")
+    return notices
 
 
 def unlabelled_totals(sites: list[Site]) -> list[str]:

@@ -13,6 +13,7 @@ from vivax_mda.study.sites.table import is_number
 from vivax_mda.study.sites.units import unit_in
 
 _VIVAX = r"\bp\.? ?v\b|vivax|\bpv"
+_LOCAL = r"indig|local|auto?ch?|aut[oó]ct"
 _NOT_VIVAX = r"\bp\.? ?f\b|falcip|\bpf|mixed|death|malariae|ovale"
 # For each key: what its header may say, and what it must not. The first key to fit takes a column.
 _SIGNS = {
@@ -20,7 +21,7 @@ _SIGNS = {
     "month": (r"^(month|mon|mes|m[eê]s|mois|bulan)\b", r"case"),
     "date": (r"^(date|period|fecha)\b", r"case"),
     "imported": (r"import", r"%|rate|share|importation|" + _NOT_VIVAX),
-    "incidence": (r"\bapi\b|\bipa\b|incidence|pvapi", _NOT_VIVAX),
+    "incidence": (r"\bapi\b|\bipa\b|incidence|pvapi|cases per 10", _NOT_VIVAX),
     "prevalence": (r"preval|pv ?pr\b|parasite rate", _NOT_VIVAX),
     "people": (
         r"\bpop|people|humans|inhabit|resident|poblaci|penduduk|habitant|persons",
@@ -28,7 +29,7 @@ _SIGNS = {
     ),
     "cases": (
         r"cases?\b|confirmed|casos|\bcas\b|kasus|" + _VIVAX,
-        r"%|rate|per |suspect|share|tested|" + _NOT_VIVAX,
+        r"%|rate|per |suspect|share|tested|import|" + _NOT_VIVAX,
     ),
 }
 
@@ -58,7 +59,13 @@ def guess_columns(path: Path) -> Guesses:
             f"{path}: got no row of headers above rows with numbers, expected a table of sites"
         )
     sheet, start, columns = max(
-        found, key=lambda each: (len(each[2]), each[0].is_open, not each[0].by_spaces)
+        found,
+        key=lambda each: (
+            len(each[2]),
+            re.findall(r"20\d\d", each[0].title or ""),
+            each[0].is_open,
+            not each[0].by_spaces,
+        ),
     )
     used = {header for guess in columns for header in guess.headers}
     return Guesses(
@@ -113,6 +120,7 @@ def _guess(sheet: Sheet, start: int) -> Iterator[Guess]:
                 fits,
                 key=lambda title: (
                     bool(re.search(_VIVAX, words[title], re.I)),
+                    not re.search(_LOCAL, title, re.I),
                     re.findall(r"(?:19|20)\d\d", title),
                 ),
             )
@@ -124,7 +132,8 @@ def _guess(sheet: Sheet, start: int) -> Iterator[Guess]:
     targets.sort(
         key=lambda key: not re.search(_VIVAX, guesses[key].headers[0].replace("_", " "), re.I)
     )
-    dropped = {*targets[1:], *["imported"] * (targets[:1] != ["cases"])}
+    has_all = targets[:1] == ["cases"] and not re.search(_LOCAL, guesses["cases"].headers[0], re.I)
+    dropped = {*targets[1:], *["imported"] * (not has_all)}
     texts = [
         title
         for title in cells
@@ -141,6 +150,8 @@ def _with_remark(key: str, title: str, others: list[str], cells: list[str]) -> G
         _VIVAX, title.replace("_", " "), re.I
     ):
         remarks.append("it must count P. vivax alone")
+    if key == "cases" and re.search(_LOCAL, title, re.I):
+        remarks.append("this leaves out imported cases: add them in, and map `imported` too")
     if key == "prevalence" and not unit_in(title) and not all("%" in cell for cell in cells):
         largest = max(
             float(re.sub(r"[^\d.]", "", cell.replace(",", ".")) or 0)

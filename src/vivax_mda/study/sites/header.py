@@ -6,7 +6,7 @@ from pathlib import Path
 
 from vivax_mda.basics.errors import InputError, closest
 from vivax_mda.basics.quantities import key_spelling
-from vivax_mda.model.scenario import DEFAULTS
+from vivax_mda.model.scenario import ALTERNATIVES, DEFAULTS
 from vivax_mda.study.sites.sheets import Row, Sheet
 from vivax_mda.study.sites.source import COUNT_COLUMNS, PERIOD_COLUMNS, Source
 from vivax_mda.study.sites.units import SUFFIX, Unit, unit_in
@@ -182,8 +182,10 @@ def read_header(sheet: Sheet, start: int, source: Source, problems: list[str]) -
             for title in titles
         ]
         taken[key], names = columns[-1], columns if key == "site" else names
+    # A column that was mapped is not to be overruled by one that was not.
+    rivals = {key for keys in ALTERNATIVES.values() if taken.keys() & keys for key in keys}
     for word, key in (dict.fromkeys(_SITE_WORDS, "site") | _KEY_WORDS | _DATA_WORDS).items():
-        for index in headed(word):
+        for index in headed(word) if key not in rivals else ():
             if key not in taken:
                 taken[key] = take(index)
             elif (
@@ -200,9 +202,10 @@ def read_header(sheet: Sheet, start: int, source: Source, problems: list[str]) -
         # A header stacked over several rows, such as Population above 2024.
         above = [each.field(index).text for each in sheet.rows[max(start - 2, 0) : start]]
         for text in above if title[0].isdigit() or _word(title) == "" else ():
-            if (stacked := _KEY_WORDS.get(_word(text))) and stacked not in taken and index in free:
+            stacked = _KEY_WORDS.get(_word(text))
+            if stacked and stacked not in {*taken, *rivals} and index in free:
                 taken[stacked] = take(index, f"{text} {title}")
-    for index, title in list(free.items()):
+    for index, title in [] if source.columns else list(free.items()):
         wanting = {
             word: key
             for word, key in _KEY_WORDS.items()

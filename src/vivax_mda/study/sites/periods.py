@@ -12,12 +12,18 @@ from vivax_mda.study.sites.sheets import Row
 
 When = tuple[int, int]  # the first month, as 12 × year + month - 1, and the number of months
 _YEAR, _MONTH = Number(1900, 2200, "whole"), Number(1, 12, "whole")
+_PART_OF_A_YEAR = re.compile(
+    r"quarter|qtr|trimestr[ei]|semester|(epi\W?)?week|semana|mon(th)?\W.*", re.I
+)
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.](?:(\d\d?)[-/.])?(\d{4})")
 
 
 def period_reader(header: Header, rows: list[Row]) -> Callable[[Row], When]:
     """Raises ValueError, as the reader does, if the column as a whole is ambiguous."""
     columns = header.data
+    for column in header.ignored if columns.keys().isdisjoint({"month", "date"}) else ():
+        if _PART_OF_A_YEAR.fullmatch(column.title):
+            raise ValueError(f"got rows by {column.title!r}, expected a row a month or a year")
     if "year" in columns:
         month = columns.get("month")
         return lambda row: _year_and_month(

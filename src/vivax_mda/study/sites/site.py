@@ -10,6 +10,7 @@ from vivax_mda.model.uncertainty import Period, Survey
 from vivax_mda.study.sites.periods import When
 from vivax_mda.study.sites.source import COUNT_COLUMNS
 
+_REPEATS = "; a series needs periods and cases, and `where` can keep some rows, such as Pv's"
 _MOST_SURVEYS = 6  # in more rows than this, tests are routine ones
 
 
@@ -40,7 +41,9 @@ def site_of(name: str, entries: list[Entry], problems: list[str], notices: list[
     ):
         if kept and not (entry.when and kept[-1].when and sum(kept[-1].when) <= entry.when[0]):
             what = f"the period {_in_words(entry.when)} is " if entry.when else ""
-            fault(entry, f"{what}given twice (also on {kept[-1].place.rpartition(', ')[2]})")
+            fault(
+                entry, f"{what}given twice (also on {kept[-1].place.rpartition(', ')[2]}){_REPEATS}"
+            )
         elif message := _contradiction(entry.values):
             fault(entry, message)
         else:
@@ -51,6 +54,12 @@ def site_of(name: str, entries: list[Entry], problems: list[str], notices: list[
         for key, value in entry.values.items()
         if key not in COUNT_COLUMNS
     }
+    people = [each for entry in kept if isinstance(each := entry.values.get("humans"), int)]
+    if people and max(people) > 2 * min(people):
+        notices.append(
+            f"{entries[0].place}: site {name!r}: its people range from {min(people):,} to "
+            f"{max(people):,}; the latest count is used"
+        )
     periods = tuple(period for entry in kept if (period := _period(entry, keys)))
     if periods:
         last_year = [each for each in periods if each.end > periods[-1].end - 12]
@@ -65,7 +74,8 @@ def site_of(name: str, entries: list[Entry], problems: list[str], notices: list[
     ):
         keys.setdefault("imported_share", imported / keys["cases"])
     for group in ALTERNATIVES.values():
-        first, *others = [key for key in group if key in keys] or [""]
+        given = [key for key in group if key in keys]
+        first, *others = sorted(given, key=lambda key: key == "incidence") or [""]  # counts first
         if {first, *others} >= {"prevalence", "m0"} or (
             others and group != ALTERNATIVES["transmission"]
         ):
@@ -92,7 +102,8 @@ def _contradiction(values: dict[str, Any]) -> str:
         return f"positive: got {values['positive']:g} with nobody tested, expected a number tested"
     for part, whole in [("positive", "tested"), ("imported", "cases")]:
         if not isinstance(values.get(whole), Range | None) and values.get(part, 0) > values[whole]:
-            return f"{part}: got {values[part]:g}, expected at most the {values[whole]:g} {whole}"
+            most = f"at most the {values[whole]:g} {whole}, which must include them"
+            return f"{part}: got {values[part]:g}, expected {most}"
     return ""
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from vivax_mda.basics.errors import InputError
 from vivax_mda.study.sites.cells import ColumnReader, decimal_mark, is_missing
-from vivax_mda.study.sites.doubts import doubts_about_units, unlabelled_totals
+from vivax_mda.study.sites.doubts import doubts_about_units, near_namesakes, unlabelled_totals
 from vivax_mda.study.sites.header import Header, find_table, read_header
 from vivax_mda.study.sites.periods import When, period_reader
 from vivax_mda.study.sites.rows import chosen_rows, site_names, site_rows
@@ -72,6 +72,7 @@ def read_sites(source: Source, folder: Path, problems: list[str], notices: list[
             f"{header.row.place}: {blank:,} rows have no count of cases; they are missing, not zero"
         )
     notices += doubts_about_units(sheet, header, readers, sites) + unlabelled_totals(sites)
+    notices += near_namesakes(sites)
     numeric = [
         column.title
         for column in header.ignored

@@ -45,6 +45,7 @@ def factor(key: str, unit: Unit) -> float:
     per_1000 = number.rate_days > 1
     is_count = key in {"humans", "cases", "imported", "tested", "positive"}
     if (unit.size > 1) != is_count or not (is_count or per_1000 or number.kind == "share"):
-        hint = "; cases per head are incidence" * (key == "cases")
+        ratio = {"cases": "incidence", "imported": "imported_share"}.get(key)
+        hint = f"; map it as {ratio}" if ratio else ""
         raise ValueError(f"got the unit {unit.name}, expected one that suits {key}{hint}")
     return unit.size * (1000 if per_1000 else 1)
