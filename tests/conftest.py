@@ -45,3 +45,8 @@ def study_of(tmp_path, monkeypatch):
         return read_study([Path("study.yaml")])
 
     return read
+
+
+def pytest_collection_modifyitems(items):
+    """The cluster's test is long and mostly waits, so it goes first."""
+    items.sort(key=lambda item: "slurm" not in item.name)

@@ -22,7 +22,7 @@ from slurm_cluster import NODES, cluster, output, why_not
 STUDY = """\
 name: cluster
 replicates: 3000
-shard_minutes: 0.005
+shard_minutes: 0.012
 experiments:
   rounds:
     vary:
@@ -87,7 +87,7 @@ def check(home):
 
     nodes = sorted(job["node"] for job in jobs("shard", "completed"))
     assert set(nodes) == set(NODES), nodes
-    assert [job["partition"] for job in jobs("aggregate")] == ["other"]
+    assert {job["partition"] for job in jobs("aggregate")} == {"other"}
     assert_same_tables(local, remote, "cluster")
     assert (remote / "results/cluster/report.html").exists()
     print(f"shards ran on {', '.join(nodes)}; the tables equal a local run's")

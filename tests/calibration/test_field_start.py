@@ -23,12 +23,13 @@ def by_year(scenario, years, replicates=12):
         {},
         {"monthly_abundance": SEASONS},
         {"monthly_abundance": SEASONS, "imported_share": 0.2},
-        {"prevalence": 0.1, "survey_sensitivity": 0.4, "humans": 20_000, "importation": 10},
+        {"prevalence": 0.1, "survey_sensitivity": 0.4, "humans": 50_000, "importation": 10},
     ],
     ids=["steady", "seasons", "seasons and imports", "microscopy"],
 )
 def test_a_large_population_keeps_its_prevalence_and_cases_for_ten_years(keys):
-    scenario = PLACE.replace(**keys)
+    """So many people make the standard error of a year's mean about 0.5%."""
+    scenario = PLACE.replace(**{"humans": 3_000_000} | keys)
     calibration, (cases, prevalence) = vm.calibrate(scenario), by_year(scenario, 10)
     given = calibration.incidence, calibration.prevalence * scenario.survey_sensitivity
     assert given[bool(scenario.prevalence)] == pytest.approx(scenario.prevalence or 20)

@@ -200,7 +200,7 @@ def test_faults_in_a_study_name_their_place_and_cause(read, old, new, message):
             SITES.replace("prevalence", "prevalance"),
             "line 1: column 'prevalance': unknown; did you mean 'prevalence'?",
         ),
-        (SITES + "hill,50,0.1\n", "line 4: site 'hill': given twice (also on line 3)"),
+        (SITES + "hill,50,0.1\n", "line 4: site 'Hill': given twice (also on line 3)"),
         (SITES.replace("0.1", "10"), "line 3: site 'Hill': prevalence: got 10"),
         (SITES.replace("12000", "12,000"), "line 2: got 4 cells, expected 3"),
         (

@@ -1,6 +1,7 @@
 """When rounds fall and runs end."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 from datetime import date
 from itertools import accumulate
@@ -48,6 +49,8 @@ def verdict_day(scenario: Scenario, round_days: Sequence[float]) -> int:
 
 
 def read_days(value: object) -> tuple[float, ...]:
+    if isinstance(value, str) and re.fullmatch(r"0,\d+", value):  # two days, not a part of one
+        value = value.split(",")
     days = tuple(map(_DAY, listed(value)))
     if len(days) > limits.ROUNDS:
         raise ValueError(f"got {len(days)} rounds, expected at most {limits.ROUNDS}")
