@@ -48,10 +48,8 @@ class Population:
         )
         if not weights.any():
             return np.ones_like(angles)
-        strength, broods = (
-            abs(season) * (1 - imported / forces),
-            np.log1p(forces * response.blood_stage_days),
-        )
+        strength = abs(season) * (1 - imported / forces)
+        broods = np.log1p(forces * response.blood_stage_days)
         mean, cosine, sine = (
             np.average(np.interp(broods, response.broods, added) * strength**power, weights=weights)
             for added, power in zip(

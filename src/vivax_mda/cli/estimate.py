@@ -25,10 +25,8 @@ from vivax_mda.wording import labels, phrases
 def print_estimate(
     flags: dict[str, Any], others: list[str], options: dict[str, Any], seed: str, as_json: bool
 ) -> None:
-    settings, number = (
-        Options(**{k: v for k, v in options.items() if v is not None}),
-        argument("--seed", seed, SEED),
-    )
+    settings = Options(**{k: v for k, v in options.items() if v is not None})
+    number = argument("--seed", seed, SEED)
     point = _point(flags, others, settings, number)
     result: dict[str, Any] = {"p_elimination": None, "notes": [point.absence]}
     if point.scenario is not None:

@@ -26,10 +26,8 @@ def rehearse(study: Study) -> list[str]:
                 report(done, len(experiment.points))
                 if point.scenario is None:
                     continue
-                place, case = (
-                    experiment.place_of(point),
-                    (without_campaign(point.scenario), point.engine),
-                )
+                place = experiment.place_of(point)
+                case = (without_campaign(point.scenario), point.engine)
                 try:
                     if case not in tried:
                         tried[case] = ""

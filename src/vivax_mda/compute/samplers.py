@@ -7,12 +7,7 @@ all but a few draws in a thousand; the doubtful ones go to `quantiles`.
 
 import numpy as np
 
-from vivax_mda.compute.elementary import (
-    SMALLEST_NORMAL_TAIL,
-    exp_and_expm1,
-    log1p,
-    normal_quantile,
-)
+from vivax_mda.compute.elementary import SMALLEST_NORMAL_TAIL, exp_and_expm1, log1p, normal_quantile
 from vivax_mda.compute.inlining import inline
 from vivax_mda.compute.jit import never_inline, subroutine
 from vivax_mda.compute.lanes import (

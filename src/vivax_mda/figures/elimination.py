@@ -131,10 +131,8 @@ def _label_cells(axis: Any, table: xr.Dataset, dim: str, most: int) -> None:
 
 def _write_cells(axes: Axes, values: Any) -> None:
     for (row, column), value in np.ndenumerate(values):
-        text, colour = (
-            "–" if np.isnan(value) else f"{100 * value:.0f}",
-            "white" if value < 0.55 else "black",
-        )
+        text = "–" if np.isnan(value) else f"{100 * value:.0f}"
+        colour = "white" if value < 0.55 else "black"
         axes.text(
             column, row, text, ha="center", va="center", color=colour, fontsize=7.5, in_layout=False
         )

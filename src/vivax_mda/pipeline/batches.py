@@ -121,10 +121,8 @@ class Batches:
                 lacking[key, gap.first, gap.stop, gap.bands].append(part)
         siblings: dict[tuple[Any, ...], list[tuple[EnsembleTask, bool]]] = defaultdict(list)
         ensembles = self.tasks.of_kind(EnsembleTask)
-        by_key, order = (
-            {task.key: task for task in ensembles},
-            {task.key: n for n, task in enumerate(ensembles)},
-        )
+        by_key = {task.key: task for task in ensembles}
+        order = {task.key: n for n, task in enumerate(ensembles)}
         for (key, first, stop, bands), parts in sorted(
             lacking.items(), key=lambda item: order[item[0][0]]
         ):

@@ -115,9 +115,7 @@ def _search(scenario: Scenario, task: SearchTask) -> Cost:
     seconds = effort * scenario.follow_up_days / 2190 * steps_per_day(scenario, 0)
     if task.engine is None:
         return Cost(seconds)
-    day, replicates = (
-        _day(scenario, task.engine),
-        task.replicates or SEARCH_REPLICATES_BY_ENGINE[task.engine],
-    )
+    day = _day(scenario, task.engine)
+    replicates = task.replicates or SEARCH_REPLICATES_BY_ENGINE[task.engine]
     days = typical_candidates(task.rounds) * replicates * (scenario.follow_up_days + YEAR)
     return Cost(seconds + days * day.seconds, day.megabytes)

@@ -145,11 +145,9 @@ class _TaskMaker:
         return median.key
 
     def schedule(self, scenario: Scenario, timing: Timing) -> Schedule:
-        point, options, from_start = (
-            self.point,
-            self.experiment.options,
-            "option" in self.experiment.axes,
-        )
+        point = self.point
+        options = self.experiment.options
+        from_start = "option" in self.experiment.axes
         if timing.kind == "days":
             return Schedule(days=timing.numbers, from_start=from_start)
         by_replicates = timing.kind == "elimination"

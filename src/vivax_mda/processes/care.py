@@ -103,10 +103,8 @@ class Care(Process):
                 people.waiting[still_waiting] = slot
                 still_waiting += 1
                 continue
-            luck, cleared = (
-                word(this_step(people, _TREATMENT), people.names[slot]),
-                tally.now + (after_meal > 0),
-            )
+            luck = word(this_step(people, _TREATMENT), people.names[slot])
+            cleared = tally.now + (after_meal > 0)
             people.state[slot].treatment_due = 0
             tally.cases += chance(luck, 0) < keys.reporting_rate
             if chance(luck, 1) < keys.routine_p_blood and people.clear_at[slot] > cleared:

@@ -49,10 +49,8 @@ def simulate(
     first = argument("first_replicate", first_replicate, Number(0, limits.REPLICATES, "whole"))
     every = argument("record_every", record_every, optional(DAYS))
     threads = argument("threads", threads, optional(THREADS)) or available_threads()
-    site, averted = (
-        argument("site", site, optional(Text())),
-        argument("averted", averted, YesOrNo()),
-    )
+    site = argument("site", site, optional(Text()))
+    averted = argument("averted", averted, YesOrNo())
     campaign = campaign_of(scenario, days, argument("end_day", end_day, optional(DAYS)))
     engine = choose_engine(scenario, len(days), engine)
     size = (

@@ -102,9 +102,7 @@ class Assumptions:
             ):
                 break
             unit = candidates[:, best] / lengths[best] ** 0.5
-            left, candidates = (
-                left - unit * (unit @ left),
-                candidates - np.outer(unit, unit @ candidates),
-            )
+            left = left - unit * (unit @ left)
+            candidates = candidates - np.outer(unit, unit @ candidates)
             chosen.append(best)
         return chosen, np.linalg.lstsq(self._centred(chosen), centred)[0]

@@ -61,10 +61,8 @@ class Plan:
     def totals(self, option: int, places: list[Place]) -> dict[str, Any]:
         """What an option does in some places together."""
         places = [place for place in places if place.rows[option]["replicates"]]
-        rows, courses = (
-            [place.rows[option] for place in places],
-            [place.courses[option] for place in places],
-        )
+        rows = [place.rows[option] for place in places]
+        courses = [place.courses[option] for place in places]
         reached = [
             row
             for place, row in zip(places, rows, strict=True)

@@ -19,19 +19,8 @@ from vivax_mda.model import history as bites
 from vivax_mda.model.abundance import Floats
 from vivax_mda.model.history import History
 from vivax_mda.model.scenario import Rates, Scenario, rates_of
-from vivax_mda.model.transitions import (
-    exposure_rate,
-    fastest_exit,
-    force_of_infection,
-    human_rates,
-)
-from vivax_mda.model.within_host import (
-    Closure,
-    accumulated,
-    bite_at,
-    closure,
-    integrands,
-)
+from vivax_mda.model.transitions import exposure_rate, fastest_exit, force_of_infection, human_rates
+from vivax_mda.model.within_host import Closure, accumulated, bite_at, closure, integrands
 
 # Entries of the state, all per person. The last two are running integrals.
 BLOOD_STAGE, LIVER_STAGE, EXPOSED, INFECTIOUS, BITES, BURDEN = range(6)

@@ -127,12 +127,10 @@ class Search:
         aim: Aim,
     ) -> None:
         scenario = self.scenario = median
-        self.places, self.runner, self.aim, self.least = (
-            places,
-            runner,
-            aim,
-            math.ceil(aim.least_interval),
-        )
+        self.places = places
+        self.runner = runner
+        self.aim = aim
+        self.least = math.ceil(aim.least_interval)
         self.replicates = aim.replicates or SEARCH_REPLICATES_BY_ENGINE[runner.engine]
         self.peak_day = calibration.peak_day
         self.earliest = math.ceil(clock.burn_in_end(scenario) + self.peak_day)
@@ -192,10 +190,8 @@ class Search:
         return [int(each.sum()) for each in self.successes(candidates, replicates)]
 
     def successes(self, candidates: list[Days], replicates: range) -> list[NDArray[np.bool_]]:
-        each, goal = (
-            replicates[: -(-len(replicates) // len(self.places))],
-            OUTPUTS[GOALS[self.aim.goal]],
-        )
+        each = replicates[: -(-len(replicates) // len(self.places))]
+        goal = OUTPUTS[GOALS[self.aim.goal]]
         work = [
             Block(
                 start,

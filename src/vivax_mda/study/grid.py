@@ -84,10 +84,8 @@ class Grid:
         choice = self.choices.get(chosen.get("option", ""), Choice({}, {}))
         options = self.options.__dict__ | choice.options | chosen
         timing = self._timing(chosen) if self.schedules else options["timing"]
-        rounds, site = (
-            self._rounds(timing, options["rounds"]),
-            self.sites.get(chosen.get("site", "")),
-        )
+        rounds = self._rounds(timing, options["rounds"])
+        site = self.sites.get(chosen.get("site", ""))
         point = Point(label, site.name if site else None, rounds, timing, options["least_interval"])
         varied = {
             name: value for name, value in chosen.items() if name in DEFAULTS or name == "preset"

@@ -42,10 +42,8 @@ class Timing:
         return Timing("days", tuple(first_day + day for day in days[1:])) if self.dates else self
 
     def __str__(self) -> str:
-        numbers, dates = (
-            " ".join(f"{n:.15g}" for n in self.numbers),
-            ", ".join(map(str, self.dates)),
-        )
+        numbers = " ".join(f"{n:.15g}" for n in self.numbers)
+        dates = ", ".join(map(str, self.dates))
         if self.kind == "every":
             return f"every {numbers} days" + (dates and f" from {dates}")
         return dates or f"{self.kind} {numbers}".strip()

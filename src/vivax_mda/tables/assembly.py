@@ -192,10 +192,7 @@ def _add_dates(table: xr.Dataset, start: date) -> None:
 
 
 def _add_fewest_rounds(table: xr.Dataset, target: float, goal: str) -> None:
-    for name, source in [
-        ("fewest_rounds", goal),
-        ("fewest_rounds_assured", f"{goal}_lower"),
-    ]:
+    for name, source in [("fewest_rounds", goal), ("fewest_rounds_assured", f"{goal}_lower")]:
         # Replicates that faded out are no evidence for any campaign.
         faded = table.get("faded_out", 0)
         chance = table.get(source, table["p_elimination"])  # NaN throughout, if it is absent

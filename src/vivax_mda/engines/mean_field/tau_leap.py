@@ -207,14 +207,10 @@ def _integrals(
         weight = load(weights, cohort * LANES)
         at = first + cohort // WIDTH * WIDTH * INTEGRALS + cohort % WIDTH
         u, d = fma(weight, terms[uint64(at)], u), fma(weight, terms[uint64(at + WIDTH)], d)
-        g, e = (
-            fma(weight, terms[uint64(at + 2 * WIDTH)], g),
-            fma(weight, terms[uint64(at + 3 * WIDTH)], e),
-        )
-        r, f = (
-            fma(weight, terms[uint64(at + 4 * WIDTH)], r),
-            fma(weight, terms[uint64(at + 5 * WIDTH)], f),
-        )
+        g = fma(weight, terms[uint64(at + 2 * WIDTH)], g)
+        e = fma(weight, terms[uint64(at + 3 * WIDTH)], e)
+        r = fma(weight, terms[uint64(at + 4 * WIDTH)], r)
+        f = fma(weight, terms[uint64(at + 5 * WIDTH)], f)
     return Integrals(u, d, g, e, r, f)
 
 

@@ -114,10 +114,8 @@ def _trajectories(results: Results) -> Iterator[Claim]:
     blood, liver = (
         four[f"{name}_quantile"].sel(level=0.5) for name in ("blood_stage", "liver_stage")
     )
-    before, after = (
-        float(liver.sel(day=slice(None, first - 1))[-1]),
-        float(liver.sel(day=slice(first + 1, None))[0]),
-    )
+    before = float(liver.sel(day=slice(None, first - 1))[-1])
+    after = float(liver.sel(day=slice(first + 1, None))[0])
     yield Claim(
         "liver_spike",
         "L spikes at the first round.",

@@ -38,16 +38,12 @@ def trajectories(results: Results) -> Figure:
     figure, axes = panels(2, 2, (7.5, 5.2), sharex=True, sharey=True)
     kinds = [("blood_stage", "Blood-stage infected, I"), ("liver_stage", "Hypnozoites only, L")]
     for number, each in enumerate(axes):
-        (name, label), rounds, colour = (
-            kinds[number // 2],
-            (1, 4)[number % 2],
-            COLOURS[3 * (number // 2)],
-        )
+        (name, label) = kinds[number // 2]
+        rounds = (1, 4)[number % 2]
+        colour = COLOURS[3 * (number // 2)]
         point = results.baseline(rounds)
-        years, (lowest, low, median, high, highest) = (
-            point["day"] / YEAR,
-            point[f"{name}_quantile"].values.T,
-        )
+        years = point["day"] / YEAR
+        (lowest, low, median, high, highest) = point[f"{name}_quantile"].values.T
         each.fill_between(
             years, lowest, highest, color=colour, alpha=0.18, linewidth=0, label="95% of runs"
         )
