@@ -5,8 +5,10 @@ import os
 import re
 import shutil
 import signal
+import site
 import subprocess
 import sys
+import venv
 from pathlib import Path
 
 import numpy as np
@@ -375,3 +377,28 @@ def test_a_table_with_sorted_numeric_axes_conforms_to_cf(finished):
     version = tables(finished, "small")["grid"].attrs["Conventions"].removeprefix("CF-")
     checker = Path(sys.executable).with_name("compliance-checker")
     assert "All tests passed" in call([checker, f"--test=cf:{version}", table], finished)
+
+
+def test_conda_jobs_find_the_package(tmp_path):
+    """A stand-in for conda, whose environment has the libraries and not the package."""
+    venv.create(home := tmp_path / "environment", symlinks=True)
+    (packages,) = home.glob("lib/python*/site-packages")
+    (packages / "libraries.pth").write_text("\n".join(site.getsitepackages()))
+    (base := tmp_path / "conda/bin").mkdir(parents=True)
+    (base / "activate").write_text(
+        f'export PATH="{home}/bin:$PATH"\ntouch "{tmp_path}/activated"\n'
+    )
+    (base / "conda").write_text(f"""#!/bin/sh
+        case "$*" in
+        --version) echo conda 25.1.0;;
+        info*) echo '{{"conda_prefix": "{base.parent}", "platform": "linux-64", "channels": []}}';;
+        config*) echo '{{"get": {{"channel_priority": "strict"}}}}';;
+        esac
+        while [ $# -gt 0 ]; do [ "$1" = --prefix ] && mkdir -p "$2/bin" "$2/conda-meta"; shift; done
+        true""")
+    (base / "conda").chmod(0o755)
+    environment = os.environ | {"PATH": f"{base}:{os.environ['PATH']}"}
+    study = "replicates: 8\nexperiments: {a: {rounds: 0}}"
+    vivax_mda(folder_with(tmp_path, study), *TABLES, "--sdm", "conda", env=environment)
+    assert (tmp_path / "activated").exists()
+    assert tables(tmp_path, "study")["a"]["replicates"] == 8
