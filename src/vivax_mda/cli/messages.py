@@ -15,7 +15,7 @@ from vivax_mda.cli.progress import Report, progress
 
 # Advice that applies to every run, and reports of a failure whose cause has been given.
 _BESIDE_THE_POINT = re.compile(
-    r"(?i).*(guess.*account|account.*guess|via sacct)|Exiting because|At least one job"
+    r"(?i).*(guess.*account|account.*guess|via sacct)|Exiting because|(WorkflowError:\s*)?At least one job"
 )
 _CAUSES = {
     "sbatch failed|submission failed": "SLURM refused it",
@@ -78,7 +78,7 @@ class LogHandler(LogHandlerBase):
         said = (record.rule_msg or "").partition("sbatch call:")[0].partition("Detailed failure")[0]
         slurms = [
             said.strip(),
-            *(line for line in lines if line.startswith(("slurmstepd: error", "srun: error"))),
+            *(line for line in lines if re.match(r"(slurmstepd|srun)\S*: error", line)),
         ]
         cause = next(
             (words for sign, words in _CAUSES.items() if re.search(sign, " ".join(slurms))), None

@@ -22,11 +22,11 @@ from vivax_mda.model.abundance import Floats
 from vivax_mda.model.uncertainty import Observations
 from vivax_mda.processes.mosquitoes import MONTH_DAYS
 
-_LEVEL_SD, _GROWTH_SD, _SEASON_SD = 3.0, 0.35, (0.8, 0.8, 0.3, 0.3)
+_LEVEL_SD, _GROWTH_SD, _SEASON_SD = 3.0, 0.3, (0.8, 0.8, 0.3, 0.3)
 _SHARPENING_SD = 0.5
 # Unexplained noise, with its prior weights. The last of each is more than a fit can bear.
-_WANDERING = {0.0: 0.55, 0.3: 0.25, 0.7: 0.13, 1.5: 0.07}  # sd of log cases after a year
-_OVERDISPERSION = {0.0: 0.45, 0.15: 0.25, 0.3: 0.17, 0.55: 0.09, 1.0: 0.04}  # a count's CV
+_WANDERING = {0.0: 0.8, 0.3: 0.11, 0.7: 0.06, 1.5: 0.03}  # sd of log cases after a year
+_OVERDISPERSION = {0.0: 0.7, 0.15: 0.14, 0.3: 0.09, 0.55: 0.05, 1.0: 0.02}  # a count's CV
 MOST_MONTHS_AHEAD = 24  # a trend is carried no further past the data
 _SAMPLES = 4000
 _SEASON_SHOWN = 13.3  # χ² with four degrees of freedom, at 1%
@@ -82,6 +82,11 @@ class _Series:
         shifts = np.subtract.outer(*[np.arange(len(SEASON_DAYS))] * 2)
         self._delay = model.cases[shifts % len(SEASON_DAYS)]
 
+    def scales(self, noise: _Noise) -> Floats:
+        """Of the unknowns that draws use. Growth's prior is for the first month, and decays."""
+        growth = _GROWTH_SD * math.exp(max(noise.pull * self.years[0], -3))
+        return np.array([_LEVEL_SD, growth, *_SEASON_SD][: self.terms])
+
     def design(self, noise: _Noise) -> Floats:
         """Log cases a year in each month, less `centre`, for a unit of each unknown."""
         years, pull = self.years, max(noise.pull, 1e-6)
@@ -96,7 +101,7 @@ class _Series:
         return np.column_stack(
             [
                 np.full_like(years, _LEVEL_SD),
-                _GROWTH_SD * growth,
+                self.scales(noise)[1] * growth,
                 season,
                 steps * np.sqrt(variance / 12),
             ]
@@ -218,10 +223,10 @@ def fit_series(data: Observations, model: Dynamics) -> SeriesFit:
             + 1e-9
         )
         sizes = series.sizes(part.noise, coming, 12)
-        samples.append(unknowns[:, : series.terms])
+        samples.append(unknowns[:, : series.terms] * series.scales(part.noise))
         fitted.append(cases * np.exp((unknowns - part.mode) @ of_logs.T))
         forecasts.append(random.poisson(random.gamma(sizes, coming / sizes)))
-    values = np.vstack(samples) * [_LEVEL_SD, _GROWTH_SD, *_SEASON_SD][: series.terms]
+    values = np.vstack(samples)
     values[:, 0] += series.centre
     mean, covariance = values.mean(axis=0), np.cov(values.T)
     worst = [
