@@ -15,7 +15,8 @@ from vivax_mda.cli.progress import Report, progress
 
 # Advice that applies to every run, and reports of a failure whose cause has been given.
 _BESIDE_THE_POINT = re.compile(
-    r"(?i).*(guess.*account|account.*guess|via sacct)|Exiting because|(WorkflowError:\s*)?At least one job"
+    r"(?i).*(guess.*account|account.*guess|via sacct)|Exiting because"
+    r"|(WorkflowError:\s*)?At least one job"
 )
 _CAUSES = {
     "sbatch failed|submission failed": "SLURM refused it",
