@@ -107,7 +107,8 @@ def check_failures(home):
     assert "ran out of memory" in printed, printed
 
     snakemake = start([*COMMAND, *run], folder)
-    victim = wait_for(lambda: jobs("shard", "running"), "a running shard")[0]
+    wait_for(lambda: any(folder.glob("results/study/work/shard/.*.partial")), "a running shard")
+    (victim,) = jobs("shard", "running")
     output("scontrol", "update", f"JobId={victim['id']}", "EndTime=now+1")
     assert snakemake.wait(180) == 1
     assert "ran out of time" in (printed := (folder / "started.log").read_text()), printed
