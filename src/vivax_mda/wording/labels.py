@@ -14,6 +14,11 @@ SHARES = {name for name, key in KEYS.items() if key.number and key.number.kind =
 _NAMES = {"humans": "people", "p_blood": "p_blood", "p_rad": "p_rad"}
 _SPEAK_FOR_THEMSELVES = ("site", "timing", "option")
 _ASSUMPTIONS = {
+    "biting_variance": "how unevenly people are bitten (biting_variance)",
+    "care_seeking": "how many illnesses are treated (care_seeking)",
+    "reporting_rate": "how many treated cases are reported (reporting_rate)",
+    "symptomatic_share": "how often infection causes illness (symptomatic_share)",
+    "vector_control": "how far mosquitoes are cut (vector_control)",
     "cases": "today's level of cases",
     "trend": "the trend in cases",
     "monthly_abundance": "the season",
