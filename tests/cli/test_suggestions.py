@@ -6,6 +6,7 @@ from contextlib import chdir
 from pathlib import Path
 
 import pytest
+import xarray as xr
 import yaml
 from hypothesis import given, reject, settings
 from hypothesis import strategies as st
@@ -13,6 +14,8 @@ from in_process import checked, report_of
 from running import ROOT, vivax_mda
 
 from vivax_mda import InputError
+from vivax_mda.model.scenario import KEYS
+from vivax_mda.tables.variables import VARIABLES
 
 pytestmark = pytest.mark.xdist_group("suggestions")
 STARTER = (ROOT / "config/starter/study.yaml").read_text()
@@ -112,3 +115,11 @@ def test_any_small_study_that_check_accepts_runs_to_its_report(
         page = re.sub(r"(?s)<script.*?</script>|<[^>]*>", " ", report_of(plan))
     assert "The answer" in page
     assert not re.search(r"\b(nan|None|inf)\b(?! is added)", page)
+
+
+def test_cases_can_be_an_axis_as_well_as_a_result(shared_folder):
+    with chdir(shared_folder):
+        run_small("preset: field\nexperiments: {a: {rounds: 0, vary: {cases: [5, 50]}}}")
+        totals = xr.load_dataset("results/study/tables/a.nc")["cases_total"]
+    assert totals.sel(cases=50) > totals.sel(cases=5)
+    assert KEYS.keys() & VARIABLES.keys() == {"cases"}

@@ -45,6 +45,8 @@ def assemble(job: TableJob) -> xr.Dataset:
     arrays |= _curves(
         job, shape, days, {name for point in simulated.values() for name in curves(job, point)}
     )
+    if "cases" in axes and "cases" in arrays:
+        arrays["cases_total"] = arrays.pop("cases")
     sizes = {
         dim: size
         for name, array in arrays.items()

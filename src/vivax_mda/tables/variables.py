@@ -58,6 +58,7 @@ def _of_outputs() -> Iterator[tuple[str, Variable]]:
 COUNTS = ("eliminated", "replicates")
 _ALL = {
     **dict(_of_outputs()),
+    "cases_total": Variable("takes the place of cases where the key cases is varied"),
     "eliminated": Variable("replicates with no infection at the end"),
     "replicates": Variable("replicates run; 0 where there is nothing to simulate"),
     "faded_out": Variable("share of replicates with no infection left when the campaign began"),
