@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from vivax_mda.pipeline import costs
 from vivax_mda.tasks.archive import name_for
 
-_SAFETY = 2.5  # a cluster's cores may be this much slower than the estimate
+_FEWEST_MINUTES = 2
+_SAFETY = 2  # a cluster's cores may be this much slower than the estimate
 
 
 @dataclass(frozen=True)
@@ -20,8 +21,8 @@ class PlannedJob:
     threads: int = 1
 
     def minutes(self, attempt: int) -> int:
-        seconds = costs.START_SECONDS + costs.COMPILE_SECONDS + self.seconds
-        return (2 + math.ceil(_SAFETY * seconds / 60)) << (attempt - 1)
+        seconds = costs.START_SECONDS + costs.COMPILE_SECONDS + _SAFETY * self.seconds
+        return max(math.ceil(seconds / 60), _FEWEST_MINUTES) << (attempt - 1)
 
     def mem_mb(self, attempt: int) -> int:
         return math.ceil(costs.BASE_MEGABYTES + self.megabytes) << (attempt - 1)

@@ -157,7 +157,14 @@ def _plan_table(
     threads = min(1 + int(seconds / _SECONDS_PER_THREAD), _MOST_THREADS)
     inputs = sorted({*job.sources.values(), *shards})
     plan.add(
-        "aggregate", name, to_json(job), inputs, outputs, Cost(seconds, 300), job.made_from, threads
+        "aggregate",
+        name,
+        to_json(job),
+        inputs,
+        outputs,
+        Cost(seconds, len(points) / 50),
+        job.made_from,
+        threads,
     )
     return outputs[0]
 
@@ -171,7 +178,7 @@ def _plan_figures(plan: Plan, experiment: str, table: str) -> list[str]:
     job = FigureJob(code=code_digests(["figures"]), made_from="", tables={experiment: table})
     stems = [f"{plan.folder}/figures/{file_name(experiment)}/{figure}" for figure in FIGURES]
     outputs = [f"{stem}.{suffix}" for stem in stems for suffix in FORMATS]
-    _add_derived(plan, "draw", file_name(experiment), job, [table], outputs, Cost(2, 100))
+    _add_derived(plan, "draw", file_name(experiment), job, [table], outputs, Cost(4))
     return [f"{stem}.png" for stem in stems]
 
 
