@@ -3,20 +3,24 @@ from conftest import Z
 from scipy import stats
 
 from vivax_mda.compute import bulk, bulk_lanes  # noqa: F401 (which gives Numba its versions)
-from vivax_mda.compute.hashing import below, chance, few, normal, word
+from vivax_mda.compute.hashing import chance, few, normal, word
 from vivax_mda.compute.jit import kernel
 
+COUNT = 2_000_000
 
-def fill(words, waits, stream):
-    for start in range(0, len(words), bulk.WIDTH):
-        bulk.fill_random(words, start, stream)
-        bulk.fill_waits(waits, start, stream, 60.0)
+
+def fill(words, waits, kept, stream):
+    bulk.fill_random(words, len(words), stream)
+    bulk.fill_waits(waits, len(waits), stream, 60.0, 2**28 + 0.5)
+    middle = bulk.sift(kept, 4001, words, words, 2**31)
+    return bulk.sift(kept, middle, kept, words, kept)
 
 
 def test_bulk_operations_follow_their_plain_versions():
-    fast, plain = np.zeros((2, 2, 4096), np.uint32)
-    kernel(fill)(*fast, np.uint64(2**63 + 12345))
-    fill(*plain, np.uint64(2**63 + 12345))
+    fast, plain = np.zeros((2, 3, 4096), np.uint32)
+    count = kernel(fill)(*fast, np.uint64(2**63 + 12345))
+    assert 100 < count == fill(*plain, np.uint64(2**63 + 12345))
+    assert (fast[2, :count] == plain[2, :count]).all()
     assert (fast[0] == plain[0]).all()
     assert (fast[1] != plain[1]).sum() <= 2  # single precision may tip a rounding
     assert stats.kstest(fast[0] / 2**32, "uniform").pvalue > 1e-4
@@ -26,15 +30,31 @@ def test_bulk_operations_follow_their_plain_versions():
 def sample(values, stream):
     for n in range(values.shape[1]):
         values[0, n], values[1, n] = chance(stream, n), normal(word(stream, -1), n)
-        values[2, n], values[3, n] = few(word(stream, n), 0.7), below(word(stream, -2), n, 7)
+        values[2, n] = few(word(stream, n), 0.7)
 
 
 def test_counted_random_numbers_have_their_distributions():
-    sample(values := np.zeros((4, 100_000)), np.uint64(1))
+    sample(values := np.zeros((3, COUNT)), np.uint64(1))
     assert stats.kstest(values[0], "uniform").pvalue > 1e-4
     assert stats.kstest(values[1], "norm").pvalue > 1e-4
     counts = np.bincount(np.minimum(values[2], 5).astype(int))
-    expected = np.diff([0, *stats.poisson.cdf(range(5), 0.7), 1]) * 100_000
+    expected = np.diff([0, *stats.poisson.cdf(range(5), 0.7), 1]) * COUNT
     assert stats.chisquare(counts, expected).pvalue > 1e-4
-    assert stats.chisquare(np.bincount(values[3].astype(int), minlength=7)).pvalue > 1e-4
-    assert abs(np.corrcoef(values[0, 1:], values[0, :-1])[0, 1]) < Z / 100_000**0.5
+    edges = [0, 0.1, 0.2, 1, 2, 3, 3.65, 3.9, 4.2, np.inf]  # the ziggurat's tip, wedges and tail
+    seen = np.histogram(np.abs(values[1]), edges)[0]
+    assert stats.chisquare(seen, 2 * COUNT * np.diff(stats.norm.cdf(edges))).pvalue > 1e-4
+    assert abs(np.corrcoef(values[0, 1:], values[0, :-1])[0, 1]) < Z / COUNT**0.5
+
+
+def test_the_words_of_many_short_streams_are_uniform_and_unrelated():
+    @kernel
+    def rows(words):
+        for row in range(len(words)):
+            bulk.fill_random(words[row], words.shape[1], word(np.uint64(1), row))
+
+    rows(words := np.zeros((50_000, 32), np.uint32))
+    for shift in (28, 0):
+        digits = (words >> shift & 15).astype(int)
+        for lag in (1, 2, 16):
+            pairs = 16 * digits[:, :lag] + digits[:, lag : 2 * lag]
+            assert stats.chisquare(np.bincount(pairs.ravel())).pvalue > 1e-4

@@ -96,9 +96,9 @@ def test_individuals_have_the_closures_distributions_under_a_given_force():
     random = np.random.default_rng(1)
     for rounds, day in [([], 1), ([], 400), ([100, 160], 200)]:
         (people,) = people_on(scenario, rounds, day, 1)
-        ours = people.dormant, people.clear_at > people.tally["now"]
+        ours = people.hosts["dormant"], people.hosts["clear_at"] > people.tally["now"]
         pool = np.bincount(people.hypnozoites[: people.tally["hypnozoites"]], minlength=100_000)
-        assert (pool == people.dormant + people.state["ghosts"]).all()
+        assert (pool == people.hosts["dormant"] + people.hosts["ghosts"]).all()
         late = [2000 + each for each in rounds]
         plain = plain_individual.hosts(
             scenario, 0.004, 2000 + day, late, 60_000, random, together=True

@@ -1,33 +1,45 @@
-"""Operations on WIDTH neighbouring elements. Kernels get the versions in `bulk_lanes`."""
+"""Operations on many elements. Kernels get the versions in `bulk_lanes`.
+
+Those work on WIDTH elements at once, so they may write that far past the last one.
+"""
 
 import math
 from typing import Any
 
+import numpy as np
+
 WIDTH = 16
+BIT_PATTERNS = 2.0**32
 
 
 def fill(array: Any, start: int, value: Any) -> None:
     array[start : start + WIDTH] = value
 
 
-def fill_random(words: Any, start: int, stream: Any) -> None:
+def fill_random(words: Any, count: int, stream: Any) -> None:
     """Each word is a hash of its place and of the stream's two halves."""
-    for place in range(start, start + WIDTH):
-        words[place] = scrambled(place, int(stream) % 2**32, int(stream) >> 32) % 2**32
+    for place in range(count):
+        words[place] = scrambled(place, int(stream) % 2**32, int(stream) >> 32)
 
 
-def fill_waits(waits: Any, start: int, stream: Any, mean: float) -> None:
-    """Exponential times, to the nearest whole number."""
-    fill_random(waits, start, stream)
-    for place in range(start, start + WIDTH):
-        waits[place] = int(0.5 - mean * math.log((waits[place] + 0.5) / 2**32))
+def fill_waits(ends: Any, count: int, stream: Any, mean: float, plus: float) -> None:
+    """Exponential times plus a number, rounded down."""
+    fill_random(ends, count, stream)
+    for place in range(count):
+        ends[place] = int(plus - mean * math.log((ends[place] + 0.5) / BIT_PATTERNS))
+
+
+def sift(kept: Any, count: int, items: Any, low: Any, high: Any) -> int:
+    """Keep the items for which low <= high, and count them. Each is an array or one number."""
+    low, high = (each[:count] if np.ndim(each) else each for each in (low, high))
+    chosen = items[:count][low <= high]
+    kept[: len(chosen)] = chosen
+    return len(chosen)
 
 
 def scrambled(counter: Any, low: Any, high: Any) -> Any:
-    """Two rounds of MurmurHash3's finaliser, with a key before each."""
-    for key in (low, high):
-        counter = counter + key & 0xFFFFFFFF
-        counter = (counter ^ counter >> 16) * 0x85EBCA6B & 0xFFFFFFFF
-        counter = (counter ^ counter >> 13) * 0xC2B2AE35 & 0xFFFFFFFF
-        counter ^= counter >> 16
-    return counter
+    """Wellons's lowbias32 hash, with a key before each of its multiplications."""
+    counter = counter + low & 0xFFFFFFFF
+    counter = (counter ^ counter >> 16) * 0x7FEB352D + high & 0xFFFFFFFF
+    counter = (counter ^ counter >> 15) * 0x846CA68B & 0xFFFFFFFF
+    return counter ^ counter >> 16

@@ -3,8 +3,8 @@
 Nothing is stored, so a person's traits can be drawn when first needed, and alike ever after.
 """
 
+import hashlib
 import math
-import zlib
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,7 @@ _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 def purpose(name: str) -> Any:
     """Separate streams keep one process from shifting the draws of another."""
-    return np.uint64(zlib.crc32(name.encode()))
+    return np.frombuffer(hashlib.sha256(name.encode()).digest(), "<u8")[0]
 
 
 @inline
@@ -31,14 +31,13 @@ def word(stream: Any, index: Any) -> Any:
 
 @inline
 def chance(stream: Any, index: Any) -> float:
-    """Uniform between 0 and 1, and never either."""
-    return (np.int64(word(stream, index) >> np.uint64(12)) + 0.5) * 2.0**-52
+    return chance_in(word(stream, index))
 
 
 @inline
-def below(stream: Any, index: Any, bound: int) -> int:
-    """A whole number from 0 up to a bound that is far less than 2**32."""
-    return int64(word(stream, index) >> np.uint64(32)) * bound >> 32
+def chance_in(bits: Any) -> float:
+    """Uniform between 0 and 1, and never either. It leaves the last twelve bits unused."""
+    return (np.int64(bits >> np.uint64(12)) + 0.5) * 2.0**-52
 
 
 @inline
@@ -46,11 +45,46 @@ def exponential(stream: Any, index: Any) -> float:
     return -math.log(chance(stream, index))
 
 
+def _layer_widths() -> Any:
+    """256 layers of equal area under the bell. The widest stands for the tail as well."""
+    area = _TAIL * _bell(_TAIL) + math.sqrt(math.pi / 2) * math.erfc(_TAIL / math.sqrt(2))
+    widths = [area / _bell(_TAIL), _TAIL]
+    while len(widths) < 256:
+        widths.append(math.sqrt(-2 * math.log(_bell(widths[-1]) + area / widths[-1])))
+    return np.array([*widths, 0])
+
+
+@inline
+def _bell(x: float) -> float:
+    return math.exp(-x * x / 2)
+
+
+_TAIL = 3.6541528853610088
+_WIDTHS = _layer_widths()
+
+
 @inline
 def normal(stream: Any, index: Any) -> float:
-    """By Box and Muller."""
-    angle = 2 * math.pi * chance(word(stream, index), 0)
-    return math.sqrt(2 * exponential(stream, index)) * math.cos(angle)
+    """By the ziggurat of Marsaglia and Tsang (2000)."""
+    bits = word(stream, index)
+    while True:
+        layer = int64(bits & np.uint64(255))
+        x = (2 * chance_in(bits) - 1) * _WIDTHS[layer]
+        if abs(x) < _WIDTHS[layer + 1]:
+            return x
+        if layer == 0:
+            return math.copysign(_TAIL + _beyond_tail(bits), x)
+        low, high = _bell(_WIDTHS[layer]), _bell(_WIDTHS[layer + 1])
+        if low + chance(bits, 0) * (high - low) < _bell(x):
+            return x
+        bits = word(bits, 1)
+
+
+@inline
+def _beyond_tail(bits: Any) -> float:
+    while exponential(bits, 0) ** 2 > 2 * _TAIL**2 * exponential(bits, 1):
+        bits = word(bits, 2)
+    return exponential(bits, 0) / _TAIL
 
 
 @inline

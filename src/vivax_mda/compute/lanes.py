@@ -85,7 +85,7 @@ def _common_type(kinds: Any) -> LanesType:
 def call_llvm(builder: Any, name: str, *vectors: Any) -> Any:
     vector = vectors[0].type
     suffix = f"v{vector.count}{vector.element.intrinsic_name}"
-    signature = ir.FunctionType(vector, [vector] * len(vectors))
+    signature = ir.FunctionType(vector, [each.type for each in vectors])
     function = cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.{suffix}")
     return builder.call(function, vectors)
 
@@ -306,3 +306,13 @@ def store(_: Any, array: Any, start: Any, lanes: Any) -> Any:
         builder.store(values[2], _address(context, builder, signature, values, lanes), align=4)
 
     return types.none(array, types.intp, lanes.of(array.dtype)), lower
+
+
+@intrinsic
+def compress(_: Any, lanes: Any, chosen: Any) -> Any:
+    """The chosen lanes, moved to the front."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return call_llvm(builder, "experimental.vector.compress", *values, values[0])
+
+    return lanes(lanes, chosen), lower

@@ -5,8 +5,8 @@ The lane samplers are tested against these, and fall back on them when in doubt.
 
 import math
 
+from vivax_mda.compute.bulk import BIT_PATTERNS
 from vivax_mda.compute.jit import subroutine
-from vivax_mda.compute.streams import BIT_PATTERNS
 
 _REACH = 9.0  # standard deviations; the mass beyond is far below 2**-32
 

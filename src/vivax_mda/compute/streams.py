@@ -5,12 +5,12 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
+from vivax_mda.compute.bulk import BIT_PATTERNS
 from vivax_mda.compute.hashing import word
 from vivax_mda.compute.inlining import inline
 from vivax_mda.compute.lanes import Lanes, to_float
 
 Stream = tuple[Lanes, Lanes, Lanes, Lanes]
-BIT_PATTERNS = 2.0**32
 
 
 class Purpose(IntEnum):

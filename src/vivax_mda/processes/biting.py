@@ -16,8 +16,14 @@ from vivax_mda.processes.base.process import Process, Run, new_draw
 
 _BITES, _STREAM = new_draw(), purpose("biting")
 _STRATA, _GUIDES = 256, 2048
-# The share that lies before each stratum, and the stratum in which each of some even shares lies.
-_BEFORE = np.dtype([("shares", "float64", _STRATA + 1), ("guide", "uint8", _GUIDES)], align=True)
+_BEFORE = np.dtype(
+    [
+        ("shares", "float64", _STRATA + 1),  # the share that lies before each stratum
+        ("crowding", "float64", _STRATA),  # its people, over its own share
+        ("guide", "uint8", _GUIDES),  # the stratum in which each of some even shares lies
+    ],
+    align=True,
+)
 
 
 def _no_local_infection(outcome: Outcome) -> Any:
@@ -76,8 +82,7 @@ class Biting(Process):
     def events(people: People, keys: Any) -> None:
         stream = this_step(people, _STREAM)
         for bite in range(drawn(people, _BITES)):
-            slot = pick(people, keys, keys.bites_before, chance(stream, 2 * bite))
-            infect(people, keys, slot, stream, 2 * bite + 1)
+            infect(people, pick(people, keys, keys.bites_before, chance(stream, bite)))
         people.tally.local_bites += drawn(people, _BITES)
 
 
@@ -106,6 +111,7 @@ def _tables(humans: int, variance: float) -> dict[str, Any]:
     people, bites = np.ones(2, _BEFORE)
     for before, each in [(people, sizes), (bites, sizes * exposures)]:
         before["shares"][: len(sizes)] = (np.cumsum(each) - each) / each.sum()
+        before["crowding"][: len(sizes)] = sizes / each * each.sum()
         before["guide"] = before["shares"].searchsorted(np.arange(_GUIDES) / _GUIDES, "right") - 1
     return {
         "uneven": variance > 0,
@@ -125,9 +131,8 @@ def pick(people: People, keys: Any, before: Any, uniform: float) -> Any:
     stratum = np.uint64(guide[np.uint64(uniform * _GUIDES)])
     while shares[stratum + np.uint64(1)] <= uniform:
         stratum += np.uint64(1)
-    following = stratum + np.uint64(1)
-    within = (uniform - shares[stratum]) / (shares[following] - shares[stratum])
-    first, stop = keys.first_person[stratum], keys.first_person[following]
-    slot = slot_of(people, min(first + int(within * (stop - first)), stop - 1), keys.humans)
-    people.state[slot].exposure = keys.exposures[stratum]
+    first, stop = keys.first_person[stratum], keys.first_person[stratum + np.uint64(1)]
+    person = first + int((uniform - shares[stratum]) * before.crowding[stratum])
+    slot = slot_of(people, min(person, stop - 1), keys.humans)
+    people.hosts[slot].exposure = keys.exposures[stratum]
     return slot

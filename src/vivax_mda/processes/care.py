@@ -2,9 +2,12 @@
 
 from typing import Any
 
+import numpy as np
+
 from vivax_mda.basics.quantities import SHARE, YEAR, Number
 from vivax_mda.basics.settings import Acts, Settings, key
-from vivax_mda.compute.hashing import chance, purpose, word
+from vivax_mda.compute.bulk import BIT_PATTERNS, fill_random, sift
+from vivax_mda.compute.hashing import chance, chance_in, purpose, word
 from vivax_mda.processes.base.outputs import averted, count
 from vivax_mda.processes.base.people import (
     People,
@@ -80,37 +83,38 @@ class Care(Process):
     def at_new_broods(people: People, keys: Any) -> None:
         if keys.symptomatic_share == 0:
             return
-        tally, stream, illnesses = people.tally, this_step(people, _ILLNESS), 0
-        seeking = keys.symptomatic_share * tally.care_seeking
-        delay = keys.treatment_delay_days / keys.step
-        for brood in range(tally.starting):
-            luck, slot = chance(stream, brood), host_of(people, brood)
-            luck += people.state[slot].treatment_due  # so that those who wait are passed over
-            illnesses += luck < keys.symptomatic_share
-            if luck < seeking:
-                due = tally.now + luck / seeking + delay
-                people.state[slot].treatment_due = int(2 * due) + 1
-                book(people, slot, int(due))
-        tally.illnesses += illnesses
+        tally, words = people.tally, people.words
+        symptomatic = int(keys.symptomatic_share * (BIT_PATTERNS - 1))  # words up to this
+        fill_random(words, tally.starting, this_step(people, _ILLNESS))
+        ill = sift(people.batch, tally.starting, people.starting, words, symptomatic)
+        sift(words, tally.starting, words, words, symptomatic)
+        seeking = int((symptomatic + 1) * tally.care_seeking)
+        soonest, spread = 2 * (tally.now + keys.treatment_delay_days / keys.step) + 1, 2 / seeking
+        for each in range(np.uint64(ill)):
+            slot = host_of(people.batch[each])
+            if people.state[slot].treatment_due == 0:  # those who wait are passed over
+                tally.illnesses += 1
+                if words[each] < seeking:
+                    due = people.state[slot].treatment_due = int(soonest + words[each] * spread)
+                    book(people, slot, due // 2)
 
     @staticmethod
     def after_step(people: People, keys: Any) -> None:
         """Treatment comes between steps, on whichever side of the mosquitoes' meal is nearer."""
-        tally, still_waiting = people.tally, 0
+        tally, waiting, patients = people.tally, np.uint64(0), np.uint64(0)
         for slot in people.waiting[: tally.waiting]:
-            after_meal = people.state[slot].treatment_due - 2 * tally.now
-            if after_meal > 1:
-                people.waiting[still_waiting] = slot
-                still_waiting += 1
-                continue
-            luck = word(this_step(people, _TREATMENT), people.names[slot])
-            cleared = tally.now + (after_meal > 0)
+            waits = people.state[slot].treatment_due > 2 * tally.now + 1
+            people.waiting[waiting] = people.batch[patients] = slot
+            waiting, patients = waiting + np.uint64(waits), patients + np.uint64(not waits)
+        tally.waiting = waiting
+        for each in range(patients):
+            slot, luck = people.batch[each], word(this_step(people, _TREATMENT), each)
+            cleared = tally.now + (people.state[slot].treatment_due > 2 * tally.now)
             people.state[slot].treatment_due = 0
             tally.cases += chance(luck, 0) < keys.reporting_rate
-            if chance(luck, 1) < keys.routine_p_blood and people.clear_at[slot] > cleared:
+            if chance(luck, 1) < keys.routine_p_blood and people.hosts[slot].clear_at > cleared:
                 clear_blood_at(people, keys, slot, cleared)
-            if chance(luck, 2) < tally.routine_radical_cure and is_eligible(people, keys, slot):
-                kill_hypnozoites(people, slot, people.dormant[slot])
-            protected = int(keys.routine_prophylaxis_days / keys.step + chance(luck, 3))
+            cured = (chance(luck, 2) < tally.routine_radical_cure) & is_eligible(people, keys, slot)
+            kill_hypnozoites(people, slot, cured * people.hosts[slot].dormant)
+            protected = int(keys.routine_prophylaxis_days / keys.step + chance_in(luck))
             protect(people, slot, tally.now + protected)
-        tally.waiting = still_waiting

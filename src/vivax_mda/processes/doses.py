@@ -5,6 +5,7 @@ a dose. The counts have the right distribution, but are drawn apart from the car
 """
 
 import math
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any
 
@@ -60,8 +61,7 @@ class Doses(Process):
         if shares and (
             min(shares) < 1 or scenario.radical_cure_ineligible or scenario.strategy != "mda"
         ):
-            for column in range(replicates):
-                given[column] = _draw(scenario, shares, outcome.generator(column))
+            given = _draw(scenario, shares, map(outcome.generator, range(replicates)))
         # A day's record is made before its rounds.
         rounds_before = np.searchsorted([day for day, _ in run.rounds], outcome.days)
         so_far = np.pad(given.cumsum(axis=1), [(0, 0), (1, 0), (0, 0)])
@@ -70,23 +70,27 @@ class Doses(Process):
         outcome.series["never_treated"] = scenario.humans - outcome.series.pop("first_doses")
 
 
-def _draw(scenario: Any, shares: tuple[float, ...], random: np.random.Generator) -> Any:
+def _draw(scenario: Any, shares: tuple[float, ...], generators: Iterable[Any]) -> Any:
+    """The counters, by replicate and round. Arrays within are by round, eligibility and class."""
     sizes, reach = _classes(shares, scenario.coverage_correlation)
-    ineligible = scenario.radical_cure_ineligible
-    people = np.zeros((2, 2, len(sizes)), np.int64)  # by dosed before, ineligible, and reluctance
-    chances = np.outer([1 - ineligible, ineligible], sizes)
-    people[0] = random.multinomial(scenario.humans, chances.ravel()).reshape(2, -1)
+    ineligible, reach = scenario.radical_cure_ineligible, reach[:, None]
+    dosing = reach * dosed_if_uninfected(scenario)
+    only_tested = np.minimum((reach - dosing) / np.maximum(1 - dosing, 1e-300), 1)
+    undosed = np.cumprod([np.ones_like(dosing[0]), *(1 - dosing)], axis=0)
+    # The chance of each round being somebody's first dose, and lastly of none being so.
+    first_dose = np.array([*(undosed[:-1] * dosing), undosed[-1]])
+    chances = np.outer([1 - ineligible, ineligible], sizes) * first_dose
     given = []
-    for chance in reach:
-        dosed, tests = random.binomial(people, chance), 0
+    for random in generators:
+        people = random.multinomial(scenario.humans, chances.ravel()).reshape(chances.shape)
+        first = people[:-1]
+        dosed = first + random.binomial(first.cumsum(axis=0) - first, dosing)
+        tested = 0 * dosed
         if scenario.strategy != "mda":
-            dosed, tests = random.binomial(dosed, dosed_if_uninfected(scenario)), dosed.sum()
-        people[0] -= dosed[0]
-        people[1] += dosed[0]
-        (first, first_plain), (again, again_plain) = dosed.sum(axis=2).tolist()
-        doses = first + first_plain + again + again_plain
-        given.append((doses, first + again, first + first_plain, tests))
-    return given
+            tested = dosed + random.binomial(people.sum(axis=0) - dosed, only_tested)
+        given.append(np.sum([dosed, first, tested], axis=-1))
+    dosed, first, tested = np.moveaxis(np.array(given), 1, 0)
+    return np.stack([dosed.sum(-1), dosed[..., 0], first.sum(-1), tested.sum(-1)], axis=-1)
 
 
 @lru_cache(64)

@@ -36,5 +36,4 @@ class Importation(Process):
     def events(people: People, keys: Any) -> None:
         stream = this_step(people, _STREAM)
         for each in range(drawn(people, _IMPORTS)):
-            slot = pick(people, keys, keys.people_before, chance(stream, 2 * each))
-            infect(people, keys, slot, stream, 2 * each + 1)
+            infect(people, pick(people, keys, keys.people_before, chance(stream, each)))

@@ -6,6 +6,7 @@ import numpy as np
 
 from vivax_mda.basics.quantities import YEAR, Number
 from vivax_mda.basics.settings import Acts, Settings, key
+from vivax_mda.compute.bulk import sift
 from vivax_mda.compute.inlining import inline
 from vivax_mda.processes.base.people import People, host_of, keep_until
 from vivax_mda.processes.base.process import Process, Run
@@ -46,16 +47,14 @@ class Prophylaxis(Process):
 
     @staticmethod
     def at_arrivals(people: People, keys: Any) -> None:
-        tally, kept = people.tally, 0
+        tally, broods, ends = people.tally, people.starting, people.found
         if tally.now < tally.rounds_protect_until:
-            for brood in range(tally.starting):
-                _catch_up(people, keys, host_of(people, brood))
+            for brood in broods[: tally.starting]:
+                _catch_up(people, keys, host_of(brood))
         if tally.now < tally.protection_ends:
-            for brood in range(tally.starting):
-                unprotected = people.state[host_of(people, brood)].protected_until <= tally.now
-                people.starting[np.uint64(kept)] = people.starting[np.uint64(brood)]
-                kept += unprotected
-            tally.starting = kept
+            for each in range(np.uint64(tally.starting)):
+                ends[each] = people.state[host_of(broods[each])].protected_until
+            tally.starting = sift(broods, tally.starting, broods, ends, tally.now)
 
 
 @inline

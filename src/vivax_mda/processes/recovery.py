@@ -7,10 +7,9 @@ import numpy as np
 from vivax_mda.basics import limits
 from vivax_mda.basics.quantities import Number
 from vivax_mda.basics.settings import Settings, key
-from vivax_mda.compute.bulk import WIDTH, fill_waits
-from vivax_mda.compute.hashing import purpose, word
+from vivax_mda.compute.bulk import fill_waits, sift
+from vivax_mda.compute.hashing import purpose
 from vivax_mda.processes.base.people import (
-    AT_ONCE,
     RELAPSE,
     People,
     clear_blood_at,
@@ -42,20 +41,17 @@ class Recovery(Process):
     @staticmethod
     def at_new_broods(people: People, keys: Any) -> None:
         """Broods start in mid-step on average."""
-        tally, waits, changes = people.tally, people.work.words, people.work.changes
-        soonest, relapses = tally.now + 1, 0
-        for first in range(0, tally.starting, AT_ONCE):
-            some, changed = min(AT_ONCE, tally.starting - first), np.uint64(0)
-            for start in range(0, some, WIDTH):
-                fill_waits(waits, start, word(this_step(people, _STREAM), first), keys.brood_steps)
-            # Only a brood that outlasts its host's others changes anything.
-            for brood in range(some):
-                slot, end = host_of(people, first + brood), soonest + waits[np.uint64(brood)]
-                changes[changed] = brood
-                changed += np.uint64(end > people.clear_at[slot])
-                relapses += people.starting[np.uint64(first + brood)] >= RELAPSE
-            for brood in changes[:changed]:
-                slot, end = host_of(people, first + brood), soonest + waits[brood]
-                clear_blood_at(people, keys, slot, max(end, people.clear_at[slot]))
+        tally, broods, ends, known = people.tally, people.starting, people.words, people.found
+        count = tally.starting
+        fill_waits(ends, count, this_step(people, _STREAM), keys.brood_steps, tally.now + 1.5)
+        # Only a brood that outlasts its host's others changes anything.
+        for each in range(np.uint64(count)):
+            known[each] = people.hosts[host_of(broods[each])].clear_at
+        longer = sift(people.batch, count, broods, known, ends)
+        sift(ends, count, ends, known, ends)
+        for each in range(np.uint64(longer)):
+            slot = host_of(people.batch[each])
+            clear_blood_at(people, keys, slot, max(ends[each], people.hosts[slot].clear_at))
+        relapses = sift(known, count, broods, RELAPSE, broods)
         tally.relapses += relapses
-        tally.primary_infections += tally.starting - relapses
+        tally.primary_infections += count - relapses

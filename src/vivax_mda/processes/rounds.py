@@ -100,12 +100,12 @@ class Rounds(Process):
         """A person's broods are cleared together; each hypnozoite dies on its own."""
         stream = word(lifelong(people, _DRUGS), people.tally.rounds_given)
         for slot in people.batch[: people.tally.batch]:
-            luck, killed = word(stream, people.names[slot]), 0
-            carries = people.dormant[slot] > 0 or people.clear_at[slot] > people.tally.now
-            people.tally.doses_to_carriers += carries
+            host, luck, killed = people.hosts[slot], word(stream, people.names[slot]), 0
+            people.tally.doses_to_carriers += host.dormant > 0 or host.clear_at > people.tally.now
             if chance(luck, 1) < keys.radical_cure_success and is_eligible(people, keys, slot):
-                for each in range(people.dormant[slot]):
-                    killed += chance(luck, 2 + each) < keys.p_rad
+                killed = host.dormant
+                for each in range(killed if keys.p_rad < 1 else 0):
+                    killed -= chance(luck, 2 + each) >= keys.p_rad
             kill_hypnozoites(people, slot, killed)
             if chance(luck, 0) < keys.p_blood:
                 clear_blood(people, keys, slot)

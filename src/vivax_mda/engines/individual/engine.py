@@ -8,7 +8,8 @@ import numpy as np
 from vivax_mda.basics import limits
 from vivax_mda.basics.errors import InputError
 from vivax_mda.basics.quantities import YEAR
-from vivax_mda.compute.streams import BIT_PATTERNS, Purpose, random_words
+from vivax_mda.compute.bulk import BIT_PATTERNS
+from vivax_mda.compute.streams import Purpose, random_words
 from vivax_mda.engines.engine import Engine, Finished, Ints
 from vivax_mda.engines.individual.past_bites import past_bites, settling_days
 from vivax_mda.engines.individual.replicate import SEED_WORDS, Replicate
@@ -121,7 +122,7 @@ class Individuals(Engine):
     def block_size(campaign: Campaign, start: Start) -> int:
         scenario, parasites = campaign.scenario, _parasites(campaign.scenario, start)
         steps = campaign.end_day * start.steps_per_day(scenario)
-        size = 8 * parasites + 50 * min(scenario.humans, 2 * parasites) + 100 * steps
+        size = 8 * parasites + 60 * min(scenario.humans, 2 * parasites) + 100 * steps
         return int(min(max(_BYTES_IN_BLOCK / size, 1), 64))
 
     def advance(self, campaign: Campaign, until: int) -> None:

@@ -4,7 +4,6 @@ from typing import Any, Self
 
 import numpy as np
 
-from vivax_mda.compute.arrays import copied
 from vivax_mda.engines.engine import Steps
 from vivax_mda.engines.individual.past_bites import PastBites, populate
 from vivax_mda.engines.individual.state import TALLY, nobody, with_room
@@ -15,6 +14,7 @@ from vivax_mda.processes.base.people import FIRST_STEP, People
 
 SEED_WORDS = 66  # two for the hashes, and four vectors for the steps' draws
 FROM_MOSQUITOES = np.zeros((0, 2))
+_WHOLE, _IN_PART = ("tally", "names", "hosts", "state", "clearing"), ("hypnozoites", "waiting")
 _CLEARING = np.dtype([("people", "int64"), ("exposure", "int64")], align=True)
 
 
@@ -31,12 +31,19 @@ class Replicate:
         tally["seed"] = int(words[0]) << 32 | int(words[1])
         tally["origin"] = tally["now"] = FIRST_STEP + first_step
         clearing = np.zeros(last_step - first_step + 2, _CLEARING)
-        people = nobody(tally, clearing, keys["humans"], past.expected[-1], past.hypnozoites)
+        tally["horizon"] = tally["origin"] + len(clearing) - 1
+        people = nobody(keys, tally, clearing, past.expected[-1], past.hypnozoites)
         populate(people, keys, past)
         return cls(people, words[2:].copy())
 
     def copy(self) -> Self:
-        return type(self)(copied(self.people), self._stream.copy())
+        """The two share their scratch space, so they must not run at once."""
+        people = self.people
+        own = {name: getattr(people, name).copy() for name in _WHOLE}
+        for name in _IN_PART:
+            own[name] = np.empty_like(whole := getattr(people, name))
+            own[name][: people.tally[name]] = whole[: people.tally[name]]
+        return type(self)(people._replace(**own), self._stream.copy())
 
     def run(
         self, keys: Any, rates: Rates, steps: Steps, log: Any, forces: Floats = FROM_MOSQUITOES

@@ -8,7 +8,7 @@ from vivax_mda.basics import limits
 from vivax_mda.compute.bulk import WIDTH
 from vivax_mda.compute.jit import kernel
 from vivax_mda.processes import PROCESSES
-from vivax_mda.processes.base.people import AT_ONCE, FIRST_STEP, People, slot_of
+from vivax_mda.processes.base.people import FIRST_STEP, HOST, People, slot_of
 from vivax_mda.processes.base.process import Run
 
 FULLEST = 0.6  # of a hash table
@@ -17,6 +17,7 @@ _COUNTERS = (
     *("slots", "hypnozoites", "starting", "waiting", "batch", "ghosts"),  # in use
     *(
         "origin",
+        "horizon",  # the last step in `clearing`, which is never reached
         "now",
         "rounds_given",
         "clear_since",
@@ -36,22 +37,14 @@ _SETTINGS = (
 TALLY = np.dtype(
     [
         ("seed", "uint64"),
+        ("luck", "uint64"),  # the step's own seed
         *((name, "float64") for name in _SETTINGS),
         *((name, "int64") for name in _COUNTERS),
     ]
 )
 _FIELDS = (field for process in PROCESSES for field in process.person.items())
-_PERSON = np.dtype(
-    [("exposure", "int32"), ("ghosts", "int32"), ("keep_until", "int32"), *_FIELDS], align=True
-)
-_WORK = np.dtype(
-    [
-        ("means", "float32", WIDTH),
-        ("drawn", "int32", WIDTH),
-        ("words", "uint32", AT_ONCE),
-        ("changes", "uint32", AT_ONCE + 1),
-    ]
-)
+_PERSON = np.dtype([("keep_until", "int32"), *_FIELDS], align=True)
+_WORK = np.dtype([("means", "float32", WIDTH), ("drawn", "int32", WIDTH)])
 
 
 def keys_record(run: Run, remembered_days: float = 0) -> Any:
@@ -74,42 +67,51 @@ def keys_record(run: Run, remembered_days: float = 0) -> Any:
     return np.array([tuple(values.values())], np.dtype(layout, align=True))[0]
 
 
-def nobody(tally: Any, clearing: Any, humans: int, carriers: float, hypnozoites: float) -> People:
+def nobody(keys: Any, tally: Any, clearing: Any, carriers: float, hypnozoites: float) -> People:
     """People with no parasites, and room for about so many."""
-    slots = min(1 << int(2 * carriers + 512).bit_length(), humans + -humans % WIDTH)
+    humans = int(keys["humans"])
+    slots = min(1 << int(2.5 * carriers + 512).bit_length(), humans + -humans % WIDTH)
+    pool = int(2 * hypnozoites) + 8192
+    events = int(2 * tally["bites_due"] + 3 * pool * keys["leaving"]) + 1024
+    names = (
+        np.zeros(slots, np.uint32) if slots < humans else np.arange(1, slots + 1, dtype="uint32")
+    )
     return People(
         tally=tally,
-        names=np.zeros(slots, np.uint32)
-        if slots < humans
-        else np.arange(1, slots + 1, dtype=np.uint32),
-        dormant=np.zeros(slots, np.int32),
-        clear_at=np.zeros(slots, np.int32),
+        names=names,
+        hosts=np.zeros(slots, HOST),
         state=np.zeros(slots, _PERSON),
         clearing=clearing,
-        hypnozoites=np.empty(int(1.3 * hypnozoites) + 8192, np.uint32),
-        starting=np.empty(int(tally["bites_due"] + hypnozoites / 16) + 1024, np.uint32),
-        waiting=np.empty(slots, np.uint32),
-        batch=np.empty(slots + 1, np.uint32),
+        hypnozoites=np.empty(pool, np.uint32),
+        starting=np.empty(events + WIDTH, np.uint32),
+        waiting=np.empty(slots + 1, np.uint32),
+        batch=np.empty(max(slots, events) + WIDTH, np.uint32),
+        words=np.empty(events + WIDTH, np.uint32),
+        found=np.empty(events + WIDTH, np.uint32),
         work=np.zeros(1, _WORK)[0],
     )
 
 
 def with_room(people: People, keys: Any) -> People:
     """A copy with room for the step that is due, and without those who can be forgotten."""
-    tally, state = people.tally.copy(), people.state
-    needed = (
-        np.maximum(people.clear_at + keys["remembered_steps"], state["keep_until"]) > tally["now"]
-    )
-    kept = np.flatnonzero(needed | (people.dormant + state["ghosts"] > 0))
+    tally = people.tally
     tally["bites_due"] *= 2
     hypnozoites = tally["hypnozoites"] + tally["bites_due"] * (1 + keys["hypnozoites_per_bite"])
-    roomy = nobody(
-        tally, people.clearing, keys["humans"], len(kept) + tally["bites_due"], hypnozoites
-    )
-    waking = int(3 * hypnozoites * keys["activating"][0])
-    roomy = roomy._replace(starting=np.empty(len(roomy.starting) + waking, np.uint32))
-    _move(people, roomy, kept, keys["humans"])
+    kept = _list_needed(people, keys)
+    roomy = nobody(keys, tally, people.clearing, kept + tally["bites_due"], hypnozoites)
+    _move(people, roomy, people.batch[:kept].copy(), keys["humans"])
     return roomy
+
+
+@kernel
+def _list_needed(people: People, keys: Any) -> int:
+    kept, now = 0, people.tally.now
+    for slot in range(len(people.names)):
+        host, state = people.hosts[slot], people.state[slot]
+        lately = max(host.clear_at + keys.remembered_steps, state.keep_until) > now
+        people.batch[np.uint64(kept)] = slot
+        kept += lately | (host.dormant + host.ghosts > 0)
+    return kept
 
 
 @kernel
@@ -117,8 +119,7 @@ def _move(old: People, new: People, kept: Any, humans: int) -> None:
     new.tally.slots = 0
     for slot in kept:
         moved = old.batch[slot] = slot_of(new, old.names[slot] - 1, humans)
-        new.dormant[moved], new.clear_at[moved] = old.dormant[slot], old.clear_at[slot]
-        new.state[moved] = old.state[slot]
+        new.hosts[moved], new.state[moved] = old.hosts[slot], old.state[slot]
     for place in range(old.tally.hypnozoites):
         new.hypnozoites[place] = old.batch[old.hypnozoites[place]]
     for place in range(old.tally.waiting):

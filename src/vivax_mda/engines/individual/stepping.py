@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from vivax_mda.compute.bulk import WIDTH
 from vivax_mda.compute.bulk_lanes import load
+from vivax_mda.compute.hashing import word
 from vivax_mda.compute.inlining import inline
 from vivax_mda.compute.jit import in_turn, kernel
 from vivax_mda.compute.lanes import bitmask, lane, like, set_bits, store, with_lane
@@ -61,6 +62,7 @@ def advance(
             tally.local_force, tally.imported_force = forces[index, 0], forces[index, 1]
         if not _has_room(people, keys):
             break
+        tally.luck = word(tally.seed, tally.now)
         while keys.round_steps[tally.rounds_given] == tally.now:
             _give_round(people, keys)
         parasites = tally.blood_stage + tally.hypnozoites - tally.ghosts
@@ -76,10 +78,10 @@ def advance(
             _at_arrivals(people, keys)
             _at_new_broods(people, keys)
             tally.starting = 0
+            count_cleared(people)
         tally.now += 1
-        tally.blood_stage -= people.clearing[np.uint64(tally.now - tally.origin)].people
-        tally.infected_exposure -= people.clearing[np.uint64(tally.now - tally.origin)].exposure
         _after_step(people, keys)
+        count_cleared(people)
         if steps.record_rows[index] >= 0:
             if not len(forces) or index == len(forces) - 1:  # those record every step
                 count_liver_stage(people)
@@ -99,7 +101,7 @@ def _has_room(people: People, keys: Any) -> bool:
     return (
         (len(people.names) >= keys.humans or tally.slots + bites < FULLEST * len(people.names))
         and hypnozoites < len(people.hypnozoites)
-        and bites + 2 * hypnozoites * keys.activating[0] + 100 < len(people.starting)
+        and bites + 2 * hypnozoites * keys.leaving + 100 < len(people.starting)
     )
 
 
@@ -108,11 +110,12 @@ def _give_round(people: People, keys: Any) -> None:
     known, now = 0, people.tally.now
     for slot in range(len(people.names)):
         people.batch[np.uint64(known)] = slot
-        lately = people.clear_at[slot] + keys.remembered_steps > now
-        known += lately | (people.dormant[slot] > 0)
+        lately = people.hosts[slot].clear_at + keys.remembered_steps > now
+        known += lately | (people.hosts[slot].dormant > 0)
     people.tally.batch = known
     _at_round(people, keys)
     _at_dose(people, keys)
+    count_cleared(people)
     people.tally.rounds_given += 1
 
 
@@ -143,9 +146,19 @@ def _draw(people: People, keys: Any, rates: Rates, steps: Steps, stream: Any) ->
 
 
 @inline
+def count_cleared(people: People) -> None:
+    """Somebody newly infected was taken off the present step, and so counts as minus one."""
+    due = people.clearing[np.uint64(people.tally.now - people.tally.origin)]
+    people.tally.blood_stage -= due.people
+    people.tally.infected_exposure -= due.exposure
+    due.people = due.exposure = 0
+
+
+@inline
 def count_liver_stage(people: People) -> None:
-    count, now = 0, people.tally.now
-    for first in range(0, len(people.names), WIDTH):
-        hidden = (load(people.dormant, first) > 0) & (load(people.clear_at, first) <= now)
-        count += set_bits(bitmask(hidden))
+    """A vector holds four hosts, each with its `dormant` just before its `clear_at`."""
+    count, numbers = 0, people.hosts.view(np.int32)
+    for first in range(0, len(numbers), WIDTH):
+        lanes = load(numbers, first)
+        count += set_bits(bitmask(lanes > 0) & bitmask(lanes <= people.tally.now) >> 1 & 0x1111)
     people.tally.liver_stage = count

@@ -16,29 +16,31 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vivax_mda.compute.bulk import WIDTH, fill
-from vivax_mda.compute.hashing import exponential, int64, word
+from vivax_mda.compute.hashing import int64
 from vivax_mda.compute.inlining import inline
 
 Slots = NDArray[np.uint32]
 FIRST_STEP = 1 << 28  # the step at which day 0 begins, so that a time of 0 is long ago
 RELAPSE = np.uint32(1 << 31)  # marks a starting brood that is not a primary infection
 AVERAGE = 1 << 12  # a person's exposure, which is kept as a whole number
-AT_ONCE = 256  # random numbers
+# `clear_at` is the first step that starts with no brood.
+HOST = np.dtype([(name, "int32") for name in ("dormant", "clear_at", "ghosts", "exposure")])
 _SPREAD = np.uint64(0x9E3779B1)
 
 
 class People(NamedTuple):
     tally: Any  # a record of the replicate's counters
     names: NDArray[np.uint32]  # for each slot, 1 + the number of its person; 0 if free
-    dormant: NDArray[np.int32]  # for each slot, its hypnozoites
-    clear_at: NDArray[np.int32]  # for each slot, the first step that starts with no brood
-    state: Any  # for each slot, a record of `exposure`, `ghosts`, `keep_until`, and more
+    hosts: Any  # for each slot, a `HOST`: what most events need, in one place in memory
+    state: Any  # for each slot, a record of `keep_until` and of what the processes declare
     clearing: Any  # for each step from `tally.origin`: the `people` cleared, and their `exposure`
     hypnozoites: Slots  # the tally says how much of this array, and of the next three, is in use
     starting: Slots  # the step's new broods; read them with `host_of`
     waiting: Slots  # those with something due
     batch: Slots  # the people whom a hook is to act on
-    work: Any  # a record of the step's Poisson `means`, those `drawn`, and scratch space
+    words: NDArray[np.uint32]  # scratch space for random numbers, as long as `starting`
+    found: NDArray[np.uint32]  # and for what is looked up
+    work: Any  # a record of the step's Poisson `means`, and of those `drawn`
 
 
 @inline
@@ -49,12 +51,12 @@ def drawn(people: People, draw: int) -> int:
 @inline
 def lifelong(people: People, purpose: Any) -> Any:
     """The replicate's stream for a purpose. Its words are indexed by person."""
-    return word(people.tally.seed, purpose)
+    return people.tally.seed ^ purpose
 
 
 @inline
 def this_step(people: People, purpose: Any) -> Any:
-    return word(lifelong(people, purpose), people.tally.now)
+    return people.tally.luck ^ purpose
 
 
 @inline
@@ -86,60 +88,58 @@ def book(people: People, slot: Any, step: int) -> None:
 
 
 @inline
-def add_hypnozoites(people: People, slot: Any, number: int) -> None:
+def add_hypnozoites(people: People, slots: Slots, batches: Any) -> None:
+    for each, slot in enumerate(slots):
+        people.hosts[slot].dormant += batches[np.uint64(each)]
     first = people.tally.hypnozoites
-    if first + number + 2 * WIDTH > len(people.hypnozoites):
-        raise OverflowError("more hypnozoites in one step than there is room for")
-    fill(people.hypnozoites, first, slot)  # the next batch overwrites what is too much
-    fill(people.hypnozoites, first + WIDTH, slot)
-    for start in range(first + 2 * WIDTH, first + number, WIDTH):
-        fill(people.hypnozoites, start, slot)
-    people.tally.hypnozoites = first + number
-    people.dormant[slot] += number
+    for each, slot in enumerate(slots):
+        stop = first + batches[np.uint64(each)]
+        if stop + 2 * WIDTH > len(people.hypnozoites):
+            raise OverflowError("more hypnozoites in one step than there is room for")
+        fill(people.hypnozoites, first, slot)  # the next batch overwrites what is too much
+        fill(people.hypnozoites, first + WIDTH, slot)
+        for start in range(first + 2 * WIDTH, stop, WIDTH):
+            fill(people.hypnozoites, start, slot)
+        first = stop
+    people.tally.hypnozoites = first
 
 
 @inline
 def kill_hypnozoites(people: People, slot: Any, number: int) -> None:
-    people.dormant[slot] -= number
-    people.state[slot].ghosts += number
+    people.hosts[slot].dormant -= number
+    people.hosts[slot].ghosts += number
     people.tally.ghosts += number
 
 
 @inline
-def host_of(people: People, brood: int) -> Any:
+def host_of(brood: Any) -> Any:
     """The slot of a starting brood."""
-    return np.uint32(people.starting[np.uint64(brood)] % RELAPSE)
+    return np.uint32(brood % RELAPSE)
 
 
 @inline
-def infect(people: People, keys: Any, slot: Any, stream: Any, index: int) -> None:
-    """An infection brings a primary brood and a geometric batch of hypnozoites."""
-    batch = int64(keys.batches[word(stream, index) >> np.uint64(52)])
-    if batch < 0:
-        batch = int(exponential(stream, index) * keys.batch_scale)
-    add_hypnozoites(people, slot, batch)
+def infect(people: People, slot: Any) -> None:
+    """Start a primary brood."""
     people.starting[np.uint64(people.tally.starting)] = slot
     people.tally.starting += 1
 
 
 @inline
-def clear_blood_at(people: People, keys: Any, slot: Any, after: int) -> None:
-    """Change somebody's `clear_at`, and keep the counts in step."""
-    before, people.clear_at[slot] = int64(people.clear_at[slot]), after
-    now, origin, last = people.tally.now, people.tally.origin, len(people.clearing) - 1
-    old, new = np.uint64(min(max(before, now) - origin, last)), np.uint64(min(after - origin, last))
-    change = int64(after > now) - int64(before > now)
-    people.clearing[old].people -= 1
-    people.clearing[new].people += 1
-    people.tally.blood_stage += change
+def clear_blood_at(people: People, keys: Any, slot: Any, step: int) -> None:
+    """Change somebody's `clear_at`. The engine counts those cleared when the hook has returned."""
+    tally, host = people.tally, people.hosts[slot]
+    step = min(step, tally.horizon)
+    old = people.clearing[np.uint64(max(host.clear_at, tally.now) - tally.origin)]
+    new = people.clearing[np.uint64(step - tally.origin)]
+    host.clear_at, exposure = step, host.exposure
+    old.people -= 1
+    new.people += 1
     if keys.uneven:
-        exposure = people.state[slot].exposure
-        people.clearing[old].exposure -= exposure
-        people.clearing[new].exposure += exposure
-        people.tally.infected_exposure += change * exposure
+        old.exposure -= exposure
+        new.exposure += exposure
 
 
 @inline
 def clear_blood(people: People, keys: Any, slot: Any) -> None:
-    if people.clear_at[slot] > people.tally.now:
+    if people.hosts[slot].clear_at > people.tally.now:
         clear_blood_at(people, keys, slot, people.tally.now)
