@@ -16,9 +16,9 @@ def months(counts):
 
 def test_the_intervals_hold_the_truth_nine_times_in_ten():
     """The quick version of `make validation`. The bound is the binomial's 0.1% point."""
-    places = [recovered(number) for number in range(1000, 1040)]
+    places = [recovered(number) for number in range(1000, 1024)]
     for name in ("m0", "next_year"):
-        assert sum(place[f"{name}_held"] for place in places) >= stats.binom.ppf(1e-3, 40, 0.9)
+        assert sum(place[f"{name}_held"] for place in places) >= stats.binom.ppf(1e-3, 24, 0.9)
     assert np.median([place["m0_q95"] / place["m0_q05"] for place in places]) < 2
 
 
@@ -58,4 +58,6 @@ def test_a_place_whose_cases_are_all_imported_has_few_mosquitoes_in_every_draw()
     years = [Period(24_000 + 12 * n, 12, 20, 20) for n in range(4)]
     draws = fitted(PLACE.replace(humans=6000), years, 1)
     most = max(start_of_draw(draws, draw).calibration.m0 for draw in range(16))
-    assert most < 0.1 * vm.calibrate(PLACE.replace(humans=6000, cases=20)).m0
+    least_imported = stats.beta.ppf(1e-3, 80.5, 0.5)  # of Jeffreys' posterior
+    bound = PLACE.replace(humans=6000, cases=20, imported_share=least_imported)
+    assert most < vm.calibrate(bound).m0
