@@ -1,4 +1,6 @@
 import csv
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -45,6 +47,22 @@ def study_of(tmp_path, monkeypatch):
         return read_study([Path("study.yaml")])
 
     return read
+
+
+def pytest_sessionstart(session):
+    """Compile before the workers start, or each of them would."""
+    if session.config.getoption("numprocesses", None) and not hasattr(
+        session.config, "workerinput"
+    ):
+        calls = [
+            "vm.simulate(vm.Scenario(preset='field', cases=9, trend=0.1), replicates=1)",
+            "vm.simulate(s := vm.Scenario(), vm.optimise(s, 1, starts=1).round_days, 1)",
+        ]
+        for process in [
+            subprocess.Popen([sys.executable, "-c", f"import vivax_mda as vm; {call}"])
+            for call in calls
+        ]:
+            process.wait()
 
 
 def pytest_collection_modifyitems(items):

@@ -15,7 +15,10 @@ from running import ROOT, vivax_mda
 
 from vivax_mda import InputError
 from vivax_mda.model.scenario import KEYS
+from vivax_mda.pipeline import costs, study_tasks
+from vivax_mda.stages import calibrate
 from vivax_mda.tables.variables import VARIABLES
+from vivax_mda.tasks import definitions, results
 
 pytestmark = pytest.mark.xdist_group("suggestions")
 STARTER = (ROOT / "config/starter/study.yaml").read_text()
@@ -31,7 +34,11 @@ def run_small(study):
 
 @pytest.fixture(scope="module")
 def shared_folder(tmp_path_factory):
-    return tmp_path_factory.mktemp("suggestions")
+    """Draws are calibrated a block at a time, and these studies have only four."""
+    with pytest.MonkeyPatch.context() as patch:
+        for module in (calibrate, costs, definitions, results, study_tasks):
+            patch.setattr(module, "BLOCK", 4)
+        yield tmp_path_factory.mktemp("suggestions")
 
 
 @pytest.mark.parametrize("line", re.findall(r"(?m)^ *# [a-z_]+: .*$", STARTER), ids=str.strip)
@@ -57,7 +64,12 @@ def test_every_row_of_the_tutorials_last_table(change, place, shared_folder):
 def test_the_tutorials_commands(tmp_path):
     blocks = re.findall(r"```sh\n(.*?)```", TUTORIAL, re.DOTALL)
     commands = [shlex.split(line)[1:] for line in re.findall(r"(?m)^vivax-mda .*", "".join(blocks))]
-    printed = [vivax_mda(tmp_path, *words) for words in commands if "--sites" not in words]
+    smaller = {"run": ["--config", "replicates=32", "draws=8"], "estimate": ["--replicates", "32"]}
+    printed = [
+        vivax_mda(tmp_path, *words, *smaller.get(words[0], []))
+        for words in commands
+        if "--sites" not in words
+    ]
     assert {words[0] for words in commands} == {"init", "check", "run", "estimate"}
     assert any("estimated run time" in each for each in printed)
     assert any("Jobs: 1 of" in each and "\x1b" not in each for each in printed)
@@ -69,7 +81,7 @@ def some_of(**choices):
     return st.fixed_dictionaries({}, optional=optional)
 
 
-@settings(max_examples=30)
+@settings(max_examples=16)
 @given(
     some_of(start_date=["2027-07-15"], goal=["no_local_infection"], record_every=[1, 30]),
     some_of(

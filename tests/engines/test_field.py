@@ -9,6 +9,7 @@ from plain.individual import cared_for
 import vivax_mda as vm
 from vivax_mda.engines.individual.hosts import Hosts
 
+REPLICATES = 4000
 STEADY = {"mosquitoes": "regulated", "seasonal_amplitude": 0, "burn_in_years": 0}
 
 
@@ -18,10 +19,10 @@ def test_reference_field(row):
     calibration, count = vm.calibrate(scenario), int(row["replicates"])
     assert calibration.m0 == pytest.approx(float(row["m0"]), rel=0.03)
     assert calibration.incidence == pytest.approx(float(row["incidence"]), rel=0.03)
-    runs = vm.simulate(scenario, numbers(row["round_days"]), count, record_every=365)
+    runs = vm.simulate(scenario, numbers(row["round_days"]), REPLICATES, record_every=365)
     for name in ("eliminated", "no_local_infection"):
         ours, theirs = float(runs[name].mean()), int(row[name]) / count
-        error = np.sqrt((ours * (1 - ours) + theirs * (1 - theirs)) / count)
+        error = np.sqrt(ours * (1 - ours) / REPLICATES + theirs * (1 - theirs) / count)
         assert abs(ours - theirs) <= 3 * error + 0.02, name
     for day in (365, 1095, 2190):
         assert runs["blood_stage"].sel(day=day).mean() / scenario.humans == pytest.approx(
@@ -44,7 +45,10 @@ def test_care_follows_its_plain_version(delay, protection):
     hosts, random = Hosts(scenario, 0.004, 400), np.random.default_rng(1)
     first, *_, last = hosts.run(scenario, np.full(400 * hosts.per_day, 0.004))
     counts = [last[name] - first[name] for name in ("illnesses", "cases")]
-    ours = np.array([*counts, hosts.people.dormant.sum(), last["blood_stage"]]) / scenario.humans
+    ours = (
+        np.array([*counts, hosts.people.hosts["dormant"].sum(), last["blood_stage"]])
+        / scenario.humans
+    )
     plain = np.array([cared_for(scenario, 0.004, 400, random) for _ in range(12_000)], float)
     errors = plain.std(axis=0) * np.sqrt(1 / len(plain) + 1 / scenario.humans)
     # A step of a day shifts events by hours, against broods that last weeks: under 1%.

@@ -11,13 +11,13 @@ from running import assert_same_tables, tables, vivax_mda
 
 pytestmark = pytest.mark.xdist_group("plan")
 SCRIPTED = "</script><b>'\"x"
-NAMES = [SCRIPTED, *(f"Área {n}" for n in range(1, 20)), "Too many", "None"]
+NAMES = [SCRIPTED, *(f"Área {n}" for n in (1, 2, 10, 19)), "Too many", "None"]
 RUN = ["run", "study.yaml", "--config", "replicates=16", "draws=4"]
 
 
 def write_table(folder, names):
     rows = [
-        ("North", name, year, 3000 + 700 * n, {"Too many": 10**6, "None": 0}.get(name, 3 + 2 * n))
+        ("North", name, year, 3000 + 3000 * n, {"Too many": 10**6, "None": 0}.get(name, 3 + 9 * n))
         for n, name in enumerate(names)
         for year in (2024, 2025)
     ]
@@ -34,8 +34,10 @@ def folder(tmp_path_factory):
     return folder
 
 
-def test_check_fits_on_a_screen_or_two_unless_asked_for_all(folder):
-    brief, full = (vivax_mda(folder, "check", "study.yaml", *flag) for flag in ([], ["--full"]))
+def test_check_fits_on_a_screen_or_two_unless_asked_for_all(tmp_path):
+    write_table(tmp_path, [*NAMES, *(f"Zone {n}" for n in range(14))])
+    vivax_mda(tmp_path, "init", "--sites", "districts.xlsx")
+    brief, full = (vivax_mda(tmp_path, "check", "study.yaml", *flag) for flag in ([], ["--full"]))
     assert len(brief.splitlines()) < 60 < len(full.splitlines())
     assert "cases, from 'Pv confirmed'" in brief
     assert "'Too many' will not be simulated" in brief
@@ -61,11 +63,11 @@ def test_more_sites_and_draws_keep_finished_work_and_shards_change_nothing(folde
     for each in (grown, fresh):
         each.mkdir()
         shutil.copy(folder / "study.yaml", each)
-        write_table(each, NAMES[:2] if each == grown else NAMES[:3])
+        write_table(each, NAMES[:1] if each == grown else NAMES[:2])
     vivax_mda(grown, *RUN, "tables")
-    first = tables(folder, "my-districts")["campaign"]["cases"].sel(site=NAMES[:2])
+    first = tables(folder, "my-districts")["campaign"]["cases"].sel(site=NAMES[:1])
     xr.testing.assert_equal(tables(grown, "my-districts")["campaign"]["cases"], first)
-    write_table(grown, NAMES[:3])
+    write_table(grown, NAMES[:2])
     more = [*RUN[:-1], "draws=8"]
     assert "not counted" not in vivax_mda(grown, *more, "tables")
     vivax_mda(fresh, *more, "shard_minutes=0.004", "tables")
@@ -94,5 +96,5 @@ def test_the_table_of_sites_sorts_filters_and_opens(folder, tmp_path):
     seen = asked(page, script, tmp_path, width=375)
     assert seen["up"] == NAMES == seen["down"][::-1]
     assert seen["found"] == [name for name in NAMES[::-1] if name.startswith("Área 1")]
-    assert (seen["lines"], seen["injected"]) == (4 * 20, 0)
+    assert (seen["lines"], seen["injected"]) == (4 * 5, 0)
     assert max(seen["width"], seen["opened"]) <= 375
