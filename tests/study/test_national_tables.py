@@ -107,6 +107,7 @@ def test_rounds_and_vector_control_can_be_dated(study_of, timing, days):
         ("options: {a: {coverage: 80%}}", "expected rounds too"),
         ("timing: [2026-12-01]", "expected a date from the start_date"),
         ("timing: [01/02/2027]", "year first"),
+        ("timing: [2027-02-01, 2040-03-01]", "on 1 Mar 2040, past the horizon; .* 1 Feb 2033"),
     ],
 )
 def test_campaigns_that_cannot_be_meant_are_refused(study_of, experiment, message):
@@ -134,3 +135,13 @@ def test_likely_slips_in_a_series_are_pointed_out(study_of):
     assert "not fitted" in points(study)[0].notes[0]
     with pytest.raises(InputError, match="got rows by 'Quarter'"):
         study_of(STUDY, "site,year,Quarter,people,cases\nA,2026,Q1,900,5")
+
+
+def test_a_test_that_no_option_uses_is_pointed_out(study_of):
+    def notices(strategy):
+        options = f"options: {{a: {{rounds: 1}}, b: {{rounds: 1, strategy: {strategy}}}}}"
+        study = STUDY.replace("rounds: 0", options) + "scenario: {test_sensitivity: 80%}"
+        return " ".join(study_of(study, SERIES).notices)
+
+    assert "test_sensitivity has no effect" in notices("mda")
+    assert "no effect" not in notices("serology")

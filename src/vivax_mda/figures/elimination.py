@@ -33,7 +33,8 @@ def elimination_figure(table: xr.Dataset) -> Figure:
     dims = sorted(grid_of(table), key=lambda dim: -table.sizes[dim])
     numeric = [dim for dim in dims if table[dim].dtype.kind in "if"]
     if not numeric:
-        return _dots(table, dims)
+        many = dims and table.sizes[dims[0]] > _MOST_LABELS
+        return _ranked(table, dims) if many else _dots(table, dims)
     along = numeric[0]
     others = [dim for dim in dims if dim != along]
     if others and (table.sizes[others[0]] > len(COLOURS) or _is_surface(table, numeric)):
@@ -73,13 +74,35 @@ def _lines(table: xr.Dataset, along: str, series: str | None, rest: list[str]) -
     return figure
 
 
+def _by_colour(table: xr.Dataset, dims: list[str]) -> tuple[str | None, list[str]]:
+    """The dimension that colours can show, if the first is one, and the rest."""
+    return (dims[0], dims[1:]) if dims and table.sizes[dims[0]] <= len(COLOURS) else (None, dims)
+
+
+def _ranked(table: xr.Dataset, dims: list[str]) -> Figure:
+    """For more names than can be read. Each line is sorted on its own."""
+    series, rest = _by_colour(table, dims[1:])
+    figure, parts = facets(table, rest, height=2.7 if rest else 3.2)
+    for (axes,), part in parts:
+        for number, line in enumerate(series_of(part, series)):
+            ordered = -np.sort(-line[goal_of(table)].values)
+            axes.plot(1 + np.arange(len(ordered)), ordered, color=COLOURS[number])
+        _mark_target(table, axes.axhline)
+        axes.set(
+            xlabel=f"{key_label(dims[0])}, ranked anew for each line",
+            ylabel=_LABELS[goal_of(table)],
+            ylim=(-0.02, 1.02),
+        )
+        as_percent(axes.yaxis)
+    add_legend(figure, table, series)
+    return figure
+
+
 def _dots(table: xr.Dataset, dims: list[str]) -> Figure:
     """For keys that are names, or for a single point."""
     along = dims[0] if dims else None
-    series = dims[1] if len(dims) > 1 and table.sizes[dims[1]] <= len(COLOURS) else None
-    count = table.sizes[along] if along else 1
-    rest = [dim for dim in dims[1:] if dim != series]
-    figure, parts = facets(table, rest, height=0.5 + 0.28 * min(count, _MOST_LABELS))
+    (series, rest), count = _by_colour(table, dims[1:]), table.sizes[along] if along else 1
+    figure, parts = facets(table, rest, height=0.5 + 0.28 * count)
     for (axes,), part in parts:
         lines = series_of(part, series)
         for number, line in enumerate(lines):

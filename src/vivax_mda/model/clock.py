@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from itertools import accumulate
 
@@ -57,11 +57,14 @@ def read_days(value: object) -> tuple[float, ...]:
     return days
 
 
-def check_horizon(round_days: Sequence[float], end_day: float) -> None:
+def check_horizon(
+    round_days: Sequence[float], end_day: float, in_words: Callable[[float], str] | None = None
+) -> None:
     if round_days and nearest_day(max(round_days)) >= end_day:
+        last, end = map(in_words or "day {:g}".format, (max(round_days), end_day))
         raise InputError(
-            f"got a round on day {max(round_days):g}, past the horizon; "
-            f"expected every round before day {end_day:g}, when the run ends"
+            f"got a round on {last}, past the horizon; "
+            f"expected every round before {end}, when the run ends"
         )
     if end_day > limits.DAYS:
         raise InputError(f"got a run of {end_day:,g} days, expected at most {limits.DAYS:,}")

@@ -55,11 +55,8 @@ class VectorControl(Process):
     def warning(scenario: Any, end_day: float) -> str:
         if scenario.vector_control and scenario.vector_control_days == 0:
             return "Vector control lasts 0 days, so it has no effect."
-        late = end_day <= (start := VectorControl.first_act(scenario)) < math.inf
-        return (
-            f"Vector control starts after the verdict (vector_control_start: {start:g}), "
-            "so it has no effect." * late
-        )
+        late = end_day <= VectorControl.first_act(scenario) < math.inf
+        return "vector_control_start falls after the verdict, so the cut has no effect." * late
 
     @staticmethod
     def abundance(scenario: Any, days: Any, so_far: Any) -> Any:

@@ -27,6 +27,7 @@ from vivax_mda.study.sites.site import Site
 from vivax_mda.study.timing import SEARCHES, Timing, days_after_start
 from vivax_mda.study.uncertainties import age_notes, observations_of, ranges_in, with_draws
 from vivax_mda.wording import phrases
+from vivax_mda.wording.calendar import Calendar
 
 _USUAL_ROUNDS = 4
 _CLOCK_KEYS = {"burn_in_years", "follow_up_days"}
@@ -111,7 +112,7 @@ class Grid:
             search_engine = choose_engine(timed_for, rounds, options["engine"])
         timing = timing.in_days(self.start_date, clock.burn_in_end(scenario), rounds).in_order()
         timing = Timing(timing.kind if rounds else "days", timing.numbers[:rounds])
-        _check_timing(timed_for, timing, rounds, point.least_interval, bool(self.choices))
+        self._check_timing(timed_for, timing, rounds, point.least_interval)
         return replace(
             point,
             scenario=scenario,
@@ -123,6 +124,24 @@ class Grid:
             observations=data,
             notes=age_notes(site, data, self.start_date) if site and data else [],
         )
+
+    def _check_timing(
+        self, scenario: Scenario, timing: Timing, rounds: int, least_interval: float
+    ) -> None:
+        days, from_start = timing.numbers, bool(self.choices)
+        try:
+            if timing.kind in SEARCHES:
+                clock.check_room(scenario, rounds, least_interval)
+                gaps = [max(least_interval, 30)] * (rounds - 1)
+                latest = clock.latest_first_interval(scenario), *gaps
+                days = clock.days_from_intervals(scenario, YEAR, latest) if from_start else ()
+            if timing.kind == "intervals":
+                days = clock.days_from_intervals(scenario, YEAR, days)
+            end = clock.verdict_day(scenario, ()) if from_start else latest_end(scenario, timing)
+            dated = Calendar(scenario, self.start_date).day if self.start_date else None
+            clock.check_horizon(days, end, dated)
+        except InputError as error:
+            raise error.at("timing") from None
 
     def _with_site(
         self, site: Site | None, later: dict[str, Any]
@@ -224,6 +243,12 @@ def _idle_keys(points: list[Point]) -> list[str]:
     timed = any(s.vector_control_start is not None or s.vector_control_days for s, _ in runs)
     if timed and not any(scenario.vector_control for scenario, _ in runs):
         notices.append("vector_control is 0, so its start and its days have no effect.")
+    if all(scenario.strategy == "mda" for scenario, _ in runs):
+        notices += [
+            f"strategy is mda, which tests nobody, so {name} has no effect."
+            for name in ("test_sensitivity", "test_specificity", "serology_days")
+            if any(getattr(scenario, name) != DEFAULTS[name] for scenario, _ in runs)
+        ]
     fitted = any(p.scenario and p.scenario.burn_in_years and p.observations for p in points)
     notices += ["What is fitted holds on day 0; set burn_in_years: 0 to start from it."] * fitted
     return [*dict.fromkeys(notices)][:5]
@@ -235,24 +260,3 @@ def latest_end(scenario: Scenario, timing: Timing) -> int:
         return clock.verdict_day(scenario, timing.numbers)
     x0 = clock.latest_first_interval(scenario) if timing.kind in SEARCHES else timing.numbers[0]
     return clock.verdict_day(scenario, clock.days_from_intervals(scenario, YEAR, [x0]))
-
-
-def _check_timing(
-    scenario: Scenario, timing: Timing, rounds: int, least_interval: float, from_start: bool
-) -> None:
-    try:
-        days = timing.numbers
-        if timing.kind in SEARCHES:
-            clock.check_room(scenario, rounds, least_interval)
-            latest = (
-                clock.latest_first_interval(scenario),
-                *[max(least_interval, 30)] * (rounds - 1),
-            )
-            days = clock.days_from_intervals(scenario, YEAR, latest) if from_start else ()
-        if timing.kind == "intervals":
-            days = clock.days_from_intervals(scenario, YEAR, days)
-        clock.check_horizon(
-            days, clock.verdict_day(scenario, ()) if from_start else latest_end(scenario, timing)
-        )
-    except InputError as error:
-        raise error.at("timing") from None
