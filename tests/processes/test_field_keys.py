@@ -93,6 +93,11 @@ def test_the_mean_field_refuses_what_it_cannot_represent(keys):
         vm.simulate(vm.Scenario(prevalence=0.2, **keys), [1], 1, engine="mean_field")
 
 
+def test_a_test_that_is_not_used_does_not_change_the_engine():
+    scenario = vm.Scenario(test_sensitivity=0.8, serology_days=100)
+    assert vm.simulate(scenario, [1], 1, end_day=2).attrs["engine"] == "mean_field"
+
+
 def test_the_preset_gives_medians_that_any_key_overrides():
     scenario = vm.Scenario(preset="field", care_seeking=0.1, cases=10)
     assert (scenario.care_seeking, scenario.burn_in_years) == (0.1, 0)

@@ -143,5 +143,5 @@ def test_a_test_that_no_option_uses_is_pointed_out(study_of):
         study = STUDY.replace("rounds: 0", options) + "scenario: {test_sensitivity: 80%}"
         return " ".join(study_of(study, SERIES).notices)
 
-    assert "test_sensitivity has no effect" in notices("mda")
+    assert "test_sensitivity, so it has no effect" in notices("mda")
     assert "no effect" not in notices("serology")

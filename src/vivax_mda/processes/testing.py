@@ -48,6 +48,11 @@ class Testing(Process):
     """
 
     @staticmethod
+    def idle_keys(scenario: Any) -> tuple[str, ...]:
+        accuracy = ("test_sensitivity", "test_specificity") * (scenario.strategy == "mda")
+        return accuracy + ("serology_days",) * (scenario.strategy != "serology")
+
+    @staticmethod
     def remembered_days(scenario: Any) -> float:
         return scenario.serology_days * (scenario.strategy == "serology")
 

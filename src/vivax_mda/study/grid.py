@@ -20,6 +20,7 @@ from vivax_mda.model.scenario import (
     quantile,
 )
 from vivax_mda.model.uncertainty import Observations
+from vivax_mda.processes.testing import Testing
 from vivax_mda.study.choices import Choice
 from vivax_mda.study.definition import Point, axis_label
 from vivax_mda.study.options import Options
@@ -112,7 +113,7 @@ class Grid:
             search_engine = choose_engine(timed_for, rounds, options["engine"])
         timing = timing.in_days(self.start_date, clock.burn_in_end(scenario), rounds).in_order()
         timing = Timing(timing.kind if rounds else "days", timing.numbers[:rounds])
-        self._check_timing(timed_for, timing, rounds, point.least_interval)
+        self._check_timing(timed_for, timing, rounds, point)
         return replace(
             point,
             scenario=scenario,
@@ -125,20 +126,18 @@ class Grid:
             notes=age_notes(site, data, self.start_date) if site and data else [],
         )
 
-    def _check_timing(
-        self, scenario: Scenario, timing: Timing, rounds: int, least_interval: float
-    ) -> None:
+    def _check_timing(self, scenario: Scenario, timing: Timing, rounds: int, point: Point) -> None:
         days, from_start = timing.numbers, bool(self.choices)
         try:
             if timing.kind in SEARCHES:
-                clock.check_room(scenario, rounds, least_interval)
-                gaps = [max(least_interval, 30)] * (rounds - 1)
+                clock.check_room(scenario, rounds, point.least_interval)
+                gaps = [max(point.least_interval, 30)] * (rounds - 1)
                 latest = clock.latest_first_interval(scenario), *gaps
                 days = clock.days_from_intervals(scenario, YEAR, latest) if from_start else ()
             if timing.kind == "intervals":
                 days = clock.days_from_intervals(scenario, YEAR, days)
             end = clock.verdict_day(scenario, ()) if from_start else latest_end(scenario, timing)
-            dated = Calendar(scenario, self.start_date).day if self.start_date else None
+            dated = Calendar(scenario, self.start_date).day if point.timing.dates else None
             clock.check_horizon(days, end, dated)
         except InputError as error:
             raise error.at("timing") from None
@@ -243,12 +242,12 @@ def _idle_keys(points: list[Point]) -> list[str]:
     timed = any(s.vector_control_start is not None or s.vector_control_days for s, _ in runs)
     if timed and not any(scenario.vector_control for scenario, _ in runs):
         notices.append("vector_control is 0, so its start and its days have no effect.")
-    if all(scenario.strategy == "mda" for scenario, _ in runs):
-        notices += [
-            f"strategy is mda, which tests nobody, so {name} has no effect."
-            for name in ("test_sensitivity", "test_specificity", "serology_days")
-            if any(getattr(scenario, name) != DEFAULTS[name] for scenario, _ in runs)
-        ]
+    notices += [
+        f"No strategy here uses {name}, so it has no effect."
+        for name in Testing.Keys.model_fields
+        if any(getattr(scenario, name) != DEFAULTS[name] for scenario, _ in runs)
+        and all(name in Testing.idle_keys(scenario) for scenario, _ in runs)
+    ]
     fitted = any(p.scenario and p.scenario.burn_in_years and p.observations for p in points)
     notices += ["What is fitted holds on day 0; set burn_in_years: 0 to start from it."] * fitted
     return [*dict.fromkeys(notices)][:5]

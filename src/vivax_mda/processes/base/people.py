@@ -119,7 +119,7 @@ def host_of(brood: Any) -> Any:
 
 @inline
 def infect(people: People, slot: Any) -> None:
-    """Start a primary brood."""
+    """For the `events` hook: start a primary brood, to which `Relapse` adds its hypnozoites."""
     people.starting[np.uint64(people.tally.starting)] = slot
     people.tally.starting += 1
 

@@ -105,7 +105,7 @@ class Process:
 
     @staticmethod
     def at_arrivals(people: People, keys: Any) -> None:
-        """Change the step's new hypnozoites, or the broods that are about to start."""
+        """Change the broods that are about to start. First, `Relapse` gives bites their batches."""
 
     @staticmethod
     def at_new_broods(people: People, keys: Any) -> None:
