@@ -66,5 +66,7 @@ def pytest_sessionstart(session):
 
 
 def pytest_collection_modifyitems(items):
-    """The cluster's test is long and mostly waits, so it goes first."""
-    items.sort(key=lambda item: "slurm" not in item.name)
+    """What one worker must do alone goes first, led by the cluster's test, which mostly waits."""
+    items.sort(
+        key=lambda item: ("slurm" not in item.name, not item.get_closest_marker("xdist_group"))
+    )

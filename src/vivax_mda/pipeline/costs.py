@@ -1,4 +1,4 @@
-"""Rough costs on one core, fitted to docs/performance.md. They size jobs and nothing else."""
+"""Rough costs on one core of middling speed. They size jobs and nothing else."""
 
 import math
 from collections.abc import Mapping
@@ -44,7 +44,7 @@ def cost_of(task: Task | ShardTask, tasks: StudyTasks) -> Cost:
     measures = task.key in tasks.measuring or bool(data and data.survey)
     count, hosts_seconds = (1, 0.8) if task.block is None else (BLOCK, 0.1)
     return Cost(
-        count * (0.012 + hosts_seconds * measures * leaves_closure(tasks.scenarios[task.key]))
+        count * (0.03 + hosts_seconds * measures * leaves_closure(tasks.scenarios[task.key]))
     )
 
 
@@ -89,10 +89,10 @@ def _day(scenario: Scenario, engine: str) -> Cost:
     broods = _broods_per_day(scenario)
     parasites = broods / broods_per_bite * parasites_per_person(rates, 1.0)
     out_of_cache = 1 + 0.5 * math.log10(max(parasites / 1e5, 1))
-    each = 45e-9 if leaves_closure(scenario) or scenario.biting_variance else 9e-9
+    each = 60e-9 if leaves_closure(scenario) or scenario.biting_variance else 12e-9
     # Pools and slots with room to grow, and their copy for a campaign.
     megabytes = 20e-6 * parasites + 150e-6 * min(scenario.humans, parasites)
-    return Cost(0.4e-6 * steps + each * broods * out_of_cache, megabytes)
+    return Cost(0.6e-6 * steps + each * broods * out_of_cache, megabytes)
 
 
 def _broods_per_day(scenario: Scenario) -> float:
