@@ -27,7 +27,7 @@ def asked(page, script, folder, width=1200):
     dom = subprocess.run(
         [browser, *flags, "--dump-dom", (folder / "frame.html").as_uri()],
         capture_output=True,
-        timeout=120,
+        timeout=600,
         encoding="utf-8",
     )
     return json.loads(html.unescape(re.search(r"\{.*\}", dom.stdout, re.DOTALL)[0]))

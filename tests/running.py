@@ -9,6 +9,7 @@ from pathlib import Path
 import xarray as xr
 
 ROOT = Path(__file__).parents[1]
+PATIENCE = 1800  # seconds; only a hang should take so long, however busy the machine
 COMMAND = [sys.executable, "-m", "vivax_mda"]
 SNAKEMAKE = [sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile")]
 
@@ -16,7 +17,12 @@ SNAKEMAKE = [sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snake
 def call(command, folder, status=0, **options):
     """Returns all that the command printed, having checked its exit status."""
     done = subprocess.run(
-        list(map(str, command)), cwd=folder, capture_output=True, text=True, timeout=600, **options
+        list(map(str, command)),
+        cwd=folder,
+        capture_output=True,
+        text=True,
+        timeout=PATIENCE,
+        **options,
     )
     printed = done.stdout + done.stderr
     assert done.returncode == status, printed
@@ -41,7 +47,7 @@ def kill_group(process):
     process.wait()
 
 
-def wait_for(condition, what, seconds=180):
+def wait_for(condition, what, seconds=PATIENCE):
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"

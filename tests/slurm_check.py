@@ -11,6 +11,7 @@ from pathlib import Path
 
 from running import (
     COMMAND,
+    PATIENCE,
     assert_same_tables,
     kill_group,
     start,
@@ -55,7 +56,7 @@ def check(home):
 
     snakemake = start([*COMMAND, *RUN], remote)
     try:
-        victim = wait_for(lambda: jobs("shard", "running"), "a running shard", 300)[0]
+        victim = wait_for(lambda: jobs("shard", "running"), "a running shard")[0]
         output("scancel", victim["id"])
         retry = wait_for(
             lambda: [
@@ -110,7 +111,7 @@ def check_failures(home):
     wait_for(lambda: any(folder.glob("results/study/work/shard/.*.partial")), "a running shard")
     (victim,) = jobs("shard", "running")
     output("scontrol", "update", f"JobId={victim['id']}", "EndTime=now+1")
-    assert snakemake.wait(180) == 1
+    assert snakemake.wait(PATIENCE) == 1
     assert "ran out of time" in (printed := (folder / "started.log").read_text()), printed
 
     config = home / "slurm.conf"

@@ -87,17 +87,17 @@ def cluster(home):
     with ExitStack() as running:
         munged = ("munged", "--foreground", "--force", f"--socket={home}/munge.socket", *files)
         running.enter_context(_daemon(home, *munged))
-        wait_for((home / "munge.socket").exists, "munged", 30)
+        wait_for((home / "munge.socket").exists, "munged")
         running.enter_context(_daemon(home, "slurmctld", "-D", "-c"))
         for node in NODES:
             running.enter_context(_daemon(home, "slurmd", "-D", "-N", node))
         idle = ("sinfo", "--noheader", "--Node", "--partition=main", "--format=%T")
-        wait_for(lambda: output(*idle).split() == ["idle", "idle"], "both nodes", 60)
+        wait_for(lambda: output(*idle).split() == ["idle", "idle"], "both nodes")
         try:
             yield
         finally:
             output("scancel", "--user=root")
-            wait_for(lambda: not output("squeue", "--noheader"), "the queue to empty", 60)
+            wait_for(lambda: not output("squeue", "--noheader"), "the queue to empty")
 
 
 def _is_up(interface):
