@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from vivax_mda.basics.arguments import argument
@@ -90,6 +90,7 @@ def medians(keys: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
+@lru_cache(1024)
 def quantile(name: str, bounds: Range, level: float) -> Any:
     number = KEYS[name].number
     assert number, f"{name} is not a number"
@@ -105,12 +106,18 @@ def keys_of(scenario: Scenario) -> dict[str, Any]:
     }
 
 
-def keys_in(scenario: Scenario) -> dict[str, Key]:
+def keys_in(scenario: Scenario) -> Mapping[str, Key]:
     """The declarations, with the time from which each key matters in this scenario."""
+    return _brought_forward(
+        *(item for p in PROCESSES for item in p.brings_forward(scenario).items())
+    )
+
+
+@cache
+def _brought_forward(*earlier: tuple[str, Acts]) -> Mapping[str, Key]:
     keys = dict(KEYS)
-    for process in PROCESSES:
-        for name, acts in process.brings_forward(scenario).items():
-            keys[name] = replace(keys[name], acts=min(keys[name].acts, acts))
+    for name, acts in earlier:
+        keys[name] = replace(keys[name], acts=min(keys[name].acts, acts))
     return keys
 
 

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 from vivax_mda.basics.dates import month_named, read_date
@@ -51,6 +52,7 @@ def _tried(read: Callable[[str], int], text: str) -> Any:
         return None
 
 
+@lru_cache(4096)  # every site has the same periods
 def _year_and_month(year: str, month: str) -> When:
     first = 12 * _YEAR(year or None)
     if not month:
@@ -70,6 +72,7 @@ def _month_reader(texts: set[str]) -> Callable[[str], int]:
         raise ValueError("got dates whose day and month cannot be told apart, expected 2024-03-01")
     month_at = 1 + (varying or possible or [0])[0]
 
+    @lru_cache(4096)
     def month_of(text: str) -> int:
         if match := _YEAR_LAST.fullmatch(text):
             return 12 * int(match[3]) + _MONTH(match[month_at if match[2] else 1]) - 1
