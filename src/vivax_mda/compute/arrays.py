@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+import numpy as np
+
 Arrays = TypeVar("Arrays", bound=tuple[Any, ...])
 
 
@@ -12,3 +14,8 @@ def mapped(change: Callable[[Any], Any], arrays: Arrays) -> Arrays:
 
 def copied(arrays: Arrays) -> Arrays:
     return mapped(lambda array: array.copy(), arrays)
+
+
+def copy_of(records: Any) -> Any:
+    """NumPy copies records field by field, which is far slower than copying their bytes."""
+    return records.view(np.uint8).copy().view(records.dtype)

@@ -126,13 +126,13 @@ def _tables(humans: int, variance: float) -> dict[str, Any]:
 def pick(people: People, keys: Any, before: Any, uniform: float) -> Any:
     """The slot of somebody chosen by the strata's shares of bites, or of people."""
     if not keys.uneven:
-        return slot_of(people, int(uniform * keys.humans), keys.humans)
+        return slot_of(people, int(uniform * keys.humans))
     shares, guide = before.shares, before.guide
     stratum = np.uint64(guide[np.uint64(uniform * _GUIDES)])
     while shares[stratum + np.uint64(1)] <= uniform:
         stratum += np.uint64(1)
     first, stop = keys.first_person[stratum], keys.first_person[stratum + np.uint64(1)]
     person = first + int((uniform - shares[stratum]) * before.crowding[stratum])
-    slot = slot_of(people, min(person, stop - 1), keys.humans)
+    slot = slot_of(people, min(person, stop - 1))
     people.hosts[slot].exposure = keys.exposures[stratum]
     return slot

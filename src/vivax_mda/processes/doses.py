@@ -5,7 +5,6 @@ a dose. The counts have the right distribution, but are drawn apart from the car
 """
 
 import math
-from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any
 
@@ -61,7 +60,7 @@ class Doses(Process):
         if shares and (
             min(shares) < 1 or scenario.radical_cure_ineligible or scenario.strategy != "mda"
         ):
-            given = _draw(scenario, shares, map(outcome.generator, range(replicates)))
+            given = _draw(scenario, shares, [*map(outcome.generator, range(replicates))])
         # A day's record is made before its rounds.
         rounds_before = np.searchsorted([day for day, _ in run.rounds], outcome.days)
         so_far = np.pad(given.cumsum(axis=1), [(0, 0), (1, 0), (0, 0)])
@@ -70,7 +69,7 @@ class Doses(Process):
         outcome.series["never_treated"] = scenario.humans - outcome.series.pop("first_doses")
 
 
-def _draw(scenario: Any, shares: tuple[float, ...], generators: Iterable[Any]) -> Any:
+def _draw(scenario: Any, shares: tuple[float, ...], generators: list[Any]) -> Any:
     """The counters, by replicate and round. Arrays within are by round, eligibility and class."""
     sizes, reach = _classes(shares, scenario.coverage_correlation)
     ineligible, reach = scenario.radical_cure_ineligible, reach[:, None]
@@ -80,16 +79,18 @@ def _draw(scenario: Any, shares: tuple[float, ...], generators: Iterable[Any]) -
     # The chance of each round being somebody's first dose, and lastly of none being so.
     first_dose = np.array([*(undosed[:-1] * dosing), undosed[-1]])
     chances = np.outer([1 - ineligible, ineligible], sizes) * first_dose
-    given = []
-    for random in generators:
-        people = random.multinomial(scenario.humans, chances.ravel()).reshape(chances.shape)
-        first = people[:-1]
-        dosed = first + random.binomial(first.cumsum(axis=0) - first, dosing)
-        tested = 0 * dosed
-        if scenario.strategy != "mda":
-            tested = dosed + random.binomial(people.sum(axis=0) - dosed, only_tested)
-        given.append(np.sum([dosed, first, tested], axis=-1))
-    dosed, first, tested = np.moveaxis(np.array(given), 1, 0)
+    people = np.array([each.multinomial(scenario.humans, chances.ravel()) for each in generators])
+    people = people.reshape(-1, *chances.shape)
+    first = people[:, :-1]
+
+    def some_of(sizes: Any, chance: Any) -> Any:
+        return np.array([g.binomial(n, chance) for g, n in zip(generators, sizes, strict=True)])
+
+    dosed = first + some_of(first.cumsum(axis=1) - first, dosing)
+    tested = 0 * dosed
+    if scenario.strategy != "mda":
+        tested = dosed + some_of(people.sum(axis=1, keepdims=True) - dosed, only_tested)
+    dosed, first, tested = (each.sum(axis=-1) for each in (dosed, first, tested))
     return np.stack([dosed.sum(-1), dosed[..., 0], first.sum(-1), tested.sum(-1)], axis=-1)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from vivax_mda.basics import limits
 from vivax_mda.basics.errors import InputError
 from vivax_mda.basics.quantities import YEAR
+from vivax_mda.compute.arrays import copy_of
 from vivax_mda.compute.bulk import BIT_PATTERNS
 from vivax_mda.compute.streams import Purpose, random_words
 from vivax_mda.engines.engine import Engine, Finished, Ints
@@ -134,7 +135,7 @@ class Individuals(Engine):
 
     def finish(self, campaign: Campaign, last: bool = False) -> Finished:
         keys, steps = self._keys(campaign), self.steps(campaign, campaign.end_day)
-        log = self._log[:, : np.searchsorted(self.days, campaign.end_day) + 1].copy()
+        log = copy_of(self._log[:, : np.searchsorted(self.days, campaign.end_day) + 1])
         for replicate, own in zip(self.populations, log, strict=True):
             (replicate if last else replicate.copy()).run(keys, self.start.rates, steps, own)
         series = {name: log[name].T for name in TALLY.names or ()}

@@ -4,6 +4,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from vivax_mda.compute.arrays import copy_of
 from vivax_mda.engines.engine import Steps
 from vivax_mda.engines.individual.past_bites import PastBites, populate
 from vivax_mda.engines.individual.state import TALLY, nobody, with_room
@@ -14,7 +15,7 @@ from vivax_mda.processes.base.people import FIRST_STEP, People
 
 SEED_WORDS = 66  # two for the hashes, and four vectors for the steps' draws
 FROM_MOSQUITOES = np.zeros((0, 2))
-_WHOLE, _IN_PART = ("tally", "names", "hosts", "state", "clearing"), ("hypnozoites", "waiting")
+_WHOLE, _IN_PART = ("lookup", "names", "hosts", "state", "clearing"), ("hypnozoites", "waiting")
 _CLEARING = np.dtype([("people", "int64"), ("exposure", "int64")], align=True)
 
 
@@ -39,7 +40,8 @@ class Replicate:
     def copy(self) -> Self:
         """The two share their scratch space, so they must not run at once."""
         people = self.people
-        own = {name: getattr(people, name).copy() for name in _WHOLE}
+        own = {name: copy_of(getattr(people, name)) for name in _WHOLE}
+        own["tally"] = copy_of(people.tally.base)[0]
         for name in _IN_PART:
             own[name] = np.empty_like(whole := getattr(people, name))
             own[name][: people.tally[name]] = whole[: people.tally[name]]

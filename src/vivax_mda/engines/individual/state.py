@@ -11,7 +11,7 @@ from vivax_mda.processes import PROCESSES
 from vivax_mda.processes.base.people import FIRST_STEP, HOST, People, slot_of
 from vivax_mda.processes.base.process import Run
 
-FULLEST = 0.6  # of a hash table
+SPARE_SLOTS = 512
 MOSQUITOES = ("susceptible_mosquitoes", "exposed_mosquitoes", "infectious_mosquitoes")
 _COUNTERS = (
     *("slots", "hypnozoites", "starting", "waiting", "batch", "ghosts"),  # in use
@@ -69,16 +69,17 @@ def keys_record(run: Run, remembered_days: float = 0) -> Any:
 
 def nobody(keys: Any, tally: Any, clearing: Any, carriers: float, hypnozoites: float) -> People:
     """People with no parasites, and room for about so many."""
-    humans = int(keys["humans"])
-    slots = min(1 << int(2.5 * carriers + 512).bit_length(), humans + -humans % WIDTH)
+    humans, slots = int(keys["humans"]), int(3 * carriers) + SPARE_SLOTS
+    everybody = 1.5 * slots >= humans
+    slots = humans if everybody else slots
+    tally["slots"] = slots * everybody
+    slots += -slots % WIDTH
     pool = int(2 * hypnozoites) + 8192
     events = int(2 * tally["bites_due"] + 3 * pool * keys["leaving"]) + 1024
-    names = (
-        np.zeros(slots, np.uint32) if slots < humans else np.arange(1, slots + 1, dtype="uint32")
-    )
     return People(
         tally=tally,
-        names=names,
+        lookup=np.zeros(0 if everybody else 1 << (3 * slots // 2).bit_length(), np.uint32),
+        names=np.arange(1, slots + 1, dtype=np.uint32) if everybody else np.zeros(slots, np.uint32),
         hosts=np.zeros(slots, HOST),
         state=np.zeros(slots, _PERSON),
         clearing=clearing,
@@ -99,14 +100,14 @@ def with_room(people: People, keys: Any) -> People:
     hypnozoites = tally["hypnozoites"] + tally["bites_due"] * (1 + keys["hypnozoites_per_bite"])
     kept = _list_needed(people, keys)
     roomy = nobody(keys, tally, people.clearing, kept + tally["bites_due"], hypnozoites)
-    _move(people, roomy, people.batch[:kept].copy(), keys["humans"])
+    _move(people, roomy, people.batch[:kept].copy())
     return roomy
 
 
 @kernel
 def _list_needed(people: People, keys: Any) -> int:
     kept, now = 0, people.tally.now
-    for slot in range(len(people.names)):
+    for slot in range(people.tally.slots):
         host, state = people.hosts[slot], people.state[slot]
         lately = max(host.clear_at + keys.remembered_steps, state.keep_until) > now
         people.batch[np.uint64(kept)] = slot
@@ -115,10 +116,9 @@ def _list_needed(people: People, keys: Any) -> int:
 
 
 @kernel
-def _move(old: People, new: People, kept: Any, humans: int) -> None:
-    new.tally.slots = 0
+def _move(old: People, new: People, kept: Any) -> None:
     for slot in kept:
-        moved = old.batch[slot] = slot_of(new, old.names[slot] - 1, humans)
+        moved = old.batch[slot] = slot_of(new, old.names[slot] - 1)
         new.hosts[moved], new.state[moved] = old.hosts[slot], old.state[slot]
     for place in range(old.tally.hypnozoites):
         new.hypnozoites[place] = old.batch[old.hypnozoites[place]]

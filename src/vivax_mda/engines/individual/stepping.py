@@ -16,7 +16,6 @@ from vivax_mda.compute.jit import in_turn, kernel
 from vivax_mda.compute.lanes import bitmask, lane, like, set_bits, store, with_lane
 from vivax_mda.compute.samplers import two_exits
 from vivax_mda.engines.engine import Steps
-from vivax_mda.engines.individual.state import FULLEST
 from vivax_mda.engines.mosquito_step import Mosquitoes, exit_chances, stepped
 from vivax_mda.model.scenario import Rates
 from vivax_mda.model.transitions import local_force
@@ -28,6 +27,7 @@ from vivax_mda.processes.mosquitoes import BIRTHS
 _SUSCEPTIBLE, _EXPOSED, _INFECTIOUS = new_draw(), new_draw(), new_draw()
 assert _INFECTIOUS < WIDTH, "the processes declare more draws than a vector holds"
 _CROWD = 1 << 30
+_IS_CLEAR_AT = np.tile(np.array([0, 1, 0, 0], np.int32), WIDTH // 4)
 _at_round, _at_dose, _at_step, _events, _at_arrivals, _at_new_broods, _after_step = (
     in_turn([getattr(process, hook) for process in PROCESSES if hook in vars(process)])
     for hook in (
@@ -99,7 +99,7 @@ def _has_room(people: People, keys: Any) -> bool:
     bites = tally.bites_due = 2 * force * keys.humans * keys.step + 100
     hypnozoites = tally.hypnozoites + bites * (1 + keys.hypnozoites_per_bite)
     return (
-        (len(people.names) >= keys.humans or tally.slots + bites < FULLEST * len(people.names))
+        (len(people.lookup) == 0 or tally.slots + bites < len(people.names))
         and hypnozoites < len(people.hypnozoites)
         and bites + 2 * hypnozoites * keys.leaving + 100 < len(people.starting)
     )
@@ -108,7 +108,7 @@ def _has_room(people: People, keys: Any) -> bool:
 @inline
 def _give_round(people: People, keys: Any) -> None:
     known, now = 0, people.tally.now
-    for slot in range(len(people.names)):
+    for slot in range(people.tally.slots):
         people.batch[np.uint64(known)] = slot
         lately = people.hosts[slot].clear_at + keys.remembered_steps > now
         known += lately | (people.hosts[slot].dormant > 0)
@@ -157,8 +157,10 @@ def count_cleared(people: People) -> None:
 @inline
 def count_liver_stage(people: People) -> None:
     """A vector holds four hosts, each with its `dormant` just before its `clear_at`."""
-    count, numbers = 0, people.hosts.view(np.int32)
-    for first in range(0, len(numbers), WIDTH):
-        lanes = load(numbers, first)
-        count += set_bits(bitmask(lanes > 0) & bitmask(lanes <= people.tally.now) >> 1 & 0x1111)
-    people.tally.liver_stage = count
+    tally, count, numbers = people.tally, 0, people.hosts.view(np.int32)
+    bounds = load(_IS_CLEAR_AT, 0) * tally.now
+    if tally.hypnozoites > tally.ghosts:
+        for first in range(0, 4 * tally.slots, WIDTH):
+            above = bitmask(load(numbers, first) > bounds)
+            count += set_bits(above & ~above >> 1 & 0x1111)
+    tally.liver_stage = count

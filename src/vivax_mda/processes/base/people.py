@@ -30,7 +30,8 @@ _SPREAD = np.uint64(0x9E3779B1)
 
 class People(NamedTuple):
     tally: Any  # a record of the replicate's counters
-    names: NDArray[np.uint32]  # for each slot, 1 + the number of its person; 0 if free
+    lookup: NDArray[np.uint32]  # a hash table of 1 + the slots; empty with a slot for everybody
+    names: NDArray[np.uint32]  # for each slot, 1 + the number of its person
     hosts: Any  # for each slot, a `HOST`: what most events need, in one place in memory
     state: Any  # for each slot, a record of `keep_until` and of what the processes declare
     clearing: Any  # for each step from `tally.origin`: the `people` cleared, and their `exposure`
@@ -60,17 +61,21 @@ def this_step(people: People, purpose: Any) -> Any:
 
 
 @inline
-def slot_of(people: People, person: int, humans: int) -> Any:
-    """With a slot for everybody it is their number; otherwise a hash table finds or takes one."""
-    slot, name = np.uint64(person), np.uint32(person + 1)
-    if len(people.names) < humans:
-        last = np.uint64(len(people.names) - 1)
-        slot = slot * _SPREAD & last
-        while people.names[slot] != name and people.names[slot] != 0:
-            slot = slot + np.uint64(1) & last
-        people.tally.slots += people.names[slot] == 0
-        people.names[slot] = name
-    return np.uint32(slot)
+def slot_of(people: People, person: int) -> Any:
+    """Newcomers take the next slot, so those in use lie together."""
+    if len(people.lookup) == 0:
+        return np.uint32(person)
+    last, name = np.uint64(len(people.lookup) - 1), np.uint32(person + 1)
+    place = np.uint64(person) * _SPREAD & last
+    while people.lookup[place]:
+        slot = np.uint32(people.lookup[place] - 1)
+        if people.names[slot] == name:
+            return slot
+        place = place + np.uint64(1) & last
+    slot = np.uint32(people.tally.slots)
+    people.tally.slots += 1
+    people.lookup[place], people.names[slot] = slot + 1, name
+    return slot
 
 
 @inline
