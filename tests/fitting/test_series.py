@@ -61,3 +61,17 @@ def test_a_place_whose_cases_are_all_imported_has_few_mosquitoes_in_every_draw()
     least_imported = stats.beta.ppf(1e-3, 80.5, 0.5)  # of Jeffreys' posterior
     bound = PLACE.replace(humans=6000, cases=20, imported_share=least_imported)
     assert most < vm.calibrate(bound).m0
+
+
+@pytest.mark.parametrize("peak", [1, 4, 7])
+def test_a_season_too_sharp_for_the_model_is_simulated_in_the_right_months(peak):
+    angles = 2 * np.pi * np.arange(48) / 12
+    counts = np.rint(200 * (1 + 0.7 * np.cos(angles - angles[peak])))
+    draws = fitted(PLACE.replace(humans=400_000, yearly_variation=0), months(counts), 1)
+    for draw in range(3):
+        runs = vm.simulate(draws.scenario(draw), [], 8, end_day=730, record_every=1)
+        so_far = runs["cases_over_time"].values.sum(axis=0)
+        by_month = np.diff(so_far[np.linspace(0, 730, 25).astype(int)])
+        wave = by_month @ np.exp(1j * (angles[:24] - angles[peak])) / by_month.sum()
+        assert abs(np.angle(wave)) < 2 * np.pi / 12  # within a month
+        assert abs(wave) > 0.05

@@ -23,7 +23,7 @@ from vivax_mda.model.uncertainty import Observations
 from vivax_mda.processes.mosquitoes import MONTH_DAYS
 
 _LEVEL_SD, _GROWTH_SD, _SEASON_SD = 3.0, 0.3, (0.8, 0.8, 0.3, 0.3)
-_SHARPENING_SD = 0.5
+_SHARPENINGS, _WORTH_SHARPENING = (1, 2, 4, 8), 3.0  # powers; a gain in log evidence
 # Unexplained noise, with its prior weights. The last of each is more than a fit can bear.
 _WANDERING = {0.0: 0.8, 0.3: 0.11, 0.7: 0.06, 1.5: 0.03}  # sd of log cases after a year
 _OVERDISPERSION = {0.0: 0.7, 0.15: 0.14, 0.3: 0.09, 0.55: 0.05, 1.0: 0.02}  # a count's CV
@@ -52,11 +52,11 @@ class _Noise(NamedTuple):
 class _Series:
     """The unknowns are standard normal: level, growth, any harmonics, then the walk's steps.
 
-    With `sharpening`, more harmonics act on the cases themselves.
+    The season of cases is the model's to the power `sharpening`, which keeps its peak in place.
     """
 
-    def __init__(self, data: Observations, model: Dynamics, sharpening: float = 0) -> None:
-        periods, self.model = data.periods, model
+    def __init__(self, data: Observations, model: Dynamics, sharpening: float = 1) -> None:
+        periods, self.model, self._sharpening = data.periods, model, sharpening
         first, last = periods[0].first_month, periods[-1].end
         today = min(data.today, last + MOST_MONTHS_AHEAD)
         months = np.arange(min(first, today), max(today + 12, last))
@@ -68,8 +68,6 @@ class _Series:
         self.lengths = self.within.sum(axis=1)
         self.ahead = (self.years > 0) & (self.years < 1)
         self.terms = 2 + len(_SEASON_SD) * bool((self.lengths == 1).any())
-        self._sharp = sharpening * (12 * _IN_MONTH @ HARMONICS)[:, : 4 * bool(sharpening)]
-        self.fixed = self.terms + self._sharp.shape[1]  # the unknowns before the walk's
         # The cases a year around each month, which size its chance.
         near = (
             np.exp(
@@ -97,7 +95,7 @@ class _Series:
         steps = beyond * np.exp(np.minimum(-pull * (years[:, None] - years), 3))
         variance = self.model.chance / self.level + self.model.weather + noise.wandering**2
         growth = -np.expm1(np.minimum(-pull * years, 3)) / pull
-        season = np.zeros((len(years), self.fixed - 2))
+        season = np.zeros((len(years), self.terms - 2))
         return np.column_stack(
             [
                 np.full_like(years, _LEVEL_SD),
@@ -113,12 +111,10 @@ class _Series:
             return np.full(12, 1 / 12), np.zeros((12, 0))
         waves = HARMONICS * _SEASON_SD
         force = np.exp(waves @ unknowns[2 : self.terms])
-        felt, power = self._delay @ force, self.model.case_elasticity
+        felt, power = self._delay @ force, self.model.case_elasticity * self._sharpening
         slopes = power * (self._delay @ (force[:, None] * waves)) / felt[:, None]
         shares = _IN_MONTH @ felt**power
         slopes = _IN_MONTH @ (felt[:, None] ** power * slopes) / shares[:, None]
-        shares *= np.exp(self._sharp @ unknowns[self.terms : self.fixed])
-        slopes = np.hstack([slopes, self._sharp])
         return shares / shares.sum(), slopes - shares @ slopes / shares.sum()
 
     def expected(self, design: Floats, unknowns: Floats) -> tuple[Floats, Floats]:
@@ -128,7 +124,7 @@ class _Series:
             np.exp(np.clip(self.centre + design @ unknowns, -30, 30)) * shares[self.month_of_year]
         )
         slopes = design.copy()
-        slopes[:, 2 : self.fixed] = season_slopes[self.month_of_year]
+        slopes[:, 2 : self.terms] = season_slopes[self.month_of_year]
         cases = self.within @ monthly
         return cases, (self.within * monthly) @ slopes / cases[:, None]
 
@@ -147,7 +143,7 @@ class _Laplace(NamedTuple):
 
 def _approximations(series: _Series) -> Iterator[_Laplace]:
     counts, rough = series.counts, series.within @ series.level / 12
-    mode = np.zeros(series.fixed + len(series.years))
+    mode = np.zeros(series.terms + len(series.years))
     # Without the pull, the trend has been steady, as it is where control keeps improving.
     for noise in map(_Noise._make, product((series.model.pull, 0.0), _WANDERING, _OVERDISPERSION)):
         design, sizes = series.design(noise), series.sizes(noise, rough, series.lengths)
@@ -195,15 +191,19 @@ def _approximations(series: _Series) -> Iterator[_Laplace]:
 
 def _best_series(data: Observations, model: Dynamics) -> tuple[_Series, list[_Laplace]]:
     """A season that is sharper than relapses allow must not pass for a wandering level."""
-    tried = []
-    for sharpening in (0, _SHARPENING_SD):
+    best, to_beat = None, -math.inf
+    for sharpening in _SHARPENINGS:
         series = _Series(data, model, sharpening)
         parts = list(_approximations(series))
-        tried.append((series, parts))
+        evidence = logsumexp([part.log_weight for part in parts])
+        if best and evidence <= to_beat:
+            break
+        best, to_beat = (series, parts), evidence + _WORTH_SHARPENING
         noise = max(parts, key=lambda part: part.log_weight).noise
         if series.terms == 2 or noise.wandering == noise.overdispersion == 0:
             break
-    return max(tried, key=lambda each: logsumexp([part.log_weight for part in each[1]]))
+    assert best
+    return best
 
 
 def fit_series(data: Observations, model: Dynamics) -> SeriesFit:
@@ -241,8 +241,7 @@ def fit_series(data: Observations, model: Dynamics) -> SeriesFit:
         fitted=[*map(band, np.vstack(fitted).T)],
         forecast=band(np.concatenate(forecasts)),
         poor=bool(weights @ worst > 0.5),
-        season_known=series.fixed > series.terms
-        or bool(
+        season_known=bool(
             series.terms > 2
             and mean[2:] @ np.linalg.solve(covariance[2:, 2:], mean[2:]) > _SEASON_SHOWN
         ),
