@@ -10,8 +10,12 @@ from inside import DAYS, both_engines, living_mosquitoes, people_on
 from scipy import stats
 
 import vivax_mda as vm
+from vivax_mda.calibration.equilibrium import start_of
+from vivax_mda.engines.runner import Block, Runner
 from vivax_mda.model import abundance
+from vivax_mda.model.campaign import campaign_of
 from vivax_mda.model.clock import describe_day
+from vivax_mda.processes import OUTPUTS
 
 BASE = vm.Scenario(humans=2000, prevalence=0.5)
 
@@ -190,3 +194,14 @@ def test_an_engine_is_chosen_or_refused_but_no_key_is_ignored(keys):
 def test_the_fastest_engine_serves_the_population_wide_keys():
     scenario = BASE.replace(importation=1, vector_control=0.2, monthly_abundance=range(1, 13))
     assert vm.simulate(scenario, [1], 1, end_day=2).attrs["engine"] == "mean_field"
+
+
+def test_options_share_the_runs_that_faded_out_before_them():
+    place = vm.Scenario(humans=2000, prevalence=0.001, burn_in_years=1, mosquitoes="regulated")
+    options = [campaign_of(place, days, from_start=True) for days in ([], [1500])]
+    (idle,), (late,) = Runner("individual", 1).run(
+        [Block(start_of(place), options, range(32))],
+        lambda _, __, outcome: OUTPUTS["faded_out"].total(outcome),
+    )
+    assert 0 < idle.sum() < 32
+    assert (idle == late).all()

@@ -23,6 +23,7 @@ class Campaign:
     rounds: tuple[tuple[int, float], ...]
     end_day: int
     count_from: int  # infections are counted from this day
+    from_start: bool = False  # if so, it began with its rivals, whenever it acts
 
     @property
     def local_from(self) -> int:
@@ -42,7 +43,7 @@ class Campaign:
     @property
     def began(self) -> int:
         day = self.first_act if self.first_act < self.end_day else clock.burn_in_end(self.scenario)
-        return min(math.floor(day), self.end_day)
+        return min(math.floor(day), self.count_from if self.from_start else self.end_day)
 
 
 def campaign_of(
@@ -66,7 +67,7 @@ def campaign_of(
     count_from = clock.nearest_day(days[0]) if days else max(end_day - scenario.follow_up_days, 0)
     if from_start:
         count_from = min(count_from, clock.burn_in_end(scenario))
-    return Campaign(scenario, rounds, end_day, count_from)
+    return Campaign(scenario, rounds, end_day, count_from, from_start)
 
 
 def seed_of(seed: int, site: str | None) -> int:
