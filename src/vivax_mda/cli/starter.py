@@ -62,6 +62,8 @@ def _sites_block(file: str, guesses: Guesses) -> Iterator[str]:
             + _comment(remark)
         )
     keys = {guess.key for guess in guesses.columns}
+    if {"tested", "positive"} <= {title.casefold() for title in guesses.unused}:
+        keys.add("prevalence")  # a survey gives it
     for key, alike in [("people", {"people"}), ("cases", {"cases", "incidence", "prevalence"})]:
         if not keys & alike:
             yield f'    # {key}: "its header"  # none was recognised, and the study needs one'

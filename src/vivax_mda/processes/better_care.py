@@ -51,7 +51,7 @@ class BetterCare(Process):
     def warning(scenario: Any, end_day: float) -> str:
         if _new_values(scenario)[0] < scenario.care_seeking:
             return (
-                "new_care_seeking is below care_seeking: fewer cases are seen, and more fall ill."
+                "new_care_seeking is below care_seeking: a smaller share of illnesses is treated."
             )
         idle = BetterCare.first_act(scenario) < math.inf and not scenario.symptomatic_share
         return "Nobody falls ill (symptomatic_share is 0), so better care has no effect." * idle

@@ -8,12 +8,12 @@ from typing import NamedTuple
 from vivax_mda.basics.errors import InputError
 from vivax_mda.basics.quantities import key_spelling
 from vivax_mda.study.sites.header import PLACE_WORDS
+from vivax_mda.study.sites.meanings import is_local_only
 from vivax_mda.study.sites.sheets import Row, Sheet, readings
 from vivax_mda.study.sites.table import is_number
 from vivax_mda.study.sites.units import unit_in
 
 _VIVAX = r"\bp\.? ?v\b|vivax|\bpv"
-_LOCAL = r"indig|local|auto?ch?|aut[oó]ct"
 _NOT_VIVAX = r"\bp\.? ?f\b|falcip|\bpf|mixed|death|malariae|ovale"
 # For each key: what its header may say, and what it must not. The first key to fit takes a column.
 _SIGNS = {
@@ -120,7 +120,7 @@ def _guess(sheet: Sheet, start: int) -> Iterator[Guess]:
                 fits,
                 key=lambda title: (
                     bool(re.search(_VIVAX, words[title], re.I)),
-                    not re.search(_LOCAL, title, re.I),
+                    not is_local_only(title),
                     re.findall(r"(?:19|20)\d\d", title),
                 ),
             )
@@ -132,8 +132,7 @@ def _guess(sheet: Sheet, start: int) -> Iterator[Guess]:
     targets.sort(
         key=lambda key: not re.search(_VIVAX, guesses[key].headers[0].replace("_", " "), re.I)
     )
-    has_all = targets[:1] == ["cases"] and not re.search(_LOCAL, guesses["cases"].headers[0], re.I)
-    dropped = {*targets[1:], *["imported"] * (not has_all)}
+    dropped = {*targets[1:], *["imported"] * (targets[:1] != ["cases"])}
     texts = [
         title
         for title in cells
@@ -150,8 +149,8 @@ def _with_remark(key: str, title: str, others: list[str], cells: list[str]) -> G
         _VIVAX, title.replace("_", " "), re.I
     ):
         remarks.append("it must count P. vivax alone")
-    if key == "cases" and re.search(_LOCAL, title, re.I):
-        remarks.append("this leaves out imported cases: add them in, and map `imported` too")
+    if key == "cases" and is_local_only(title):
+        remarks.append("these are local cases, to which any `imported` are added")
     if key == "prevalence" and not unit_in(title) and not all("%" in cell for cell in cells):
         largest = max(
             float(re.sub(r"[^\d.]", "", cell.replace(",", ".")) or 0)

@@ -60,6 +60,12 @@ def site_of(name: str, entries: list[Entry], problems: list[str], notices: list[
             f"{entries[0].place}: site {name!r}: its people range from {min(people):,} to "
             f"{max(people):,}; the latest count is used"
         )
+    for key in sorted(keys.keys() - {"humans", *ALTERNATIVES["transmission"]}):
+        if any(entry.values.get(key, keys[key]) != keys[key] for entry in kept):
+            notices.append(
+                f"{entries[0].place}: site {name!r}: its {key} differs between rows; the latest is "
+                "used for them all, so the fit takes the change for a trend in malaria"
+            )
     periods = tuple(period for entry in kept if (period := _period(entry, keys)))
     if periods:
         last_year = [each for each in periods if each.end > periods[-1].end - 12]

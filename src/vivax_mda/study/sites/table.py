@@ -10,6 +10,7 @@ from vivax_mda.basics.errors import InputError
 from vivax_mda.study.sites.cells import ColumnReader, decimal_mark, is_missing
 from vivax_mda.study.sites.doubts import doubts_about_units, near_namesakes, unlabelled_totals
 from vivax_mda.study.sites.header import Header, find_table, read_header
+from vivax_mda.study.sites.meanings import adds_imported, with_meanings
 from vivax_mda.study.sites.periods import When, period_reader
 from vivax_mda.study.sites.rows import chosen_rows, site_names, site_rows
 from vivax_mda.study.sites.sheets import Row, readings
@@ -41,11 +42,7 @@ def read_sites(source: Source, folder: Path, problems: list[str], notices: list[
     )
     if titles := [repr(column.title) for column in unused if column.index not in header.filters]:
         notices.append(f"{header.row.place}: ignored the columns {', '.join(titles)}")
-    if "incidence" in header.keys and re.search(r"(?i)\bapi\b", header.keys["incidence"].title):
-        notices.append(
-            f"{header.row.place}: read {header.keys['incidence'].title!r} as incidence per 1000 a "
-            "year; it must count P. vivax alone"
-        )
+    header = with_meanings(header, problems, notices)
 
     in_series = any(name in header.data for name in PERIOD_COLUMNS)
     columns = header.keys | {
@@ -138,6 +135,7 @@ def _entries(
     by_site: dict[str, list[Entry]] = defaultdict(list)
     spellings: dict[str, str] = {}
     width = max(index for index, title in enumerate(header.titles) if title) + 1
+    local_only = adds_imported(header)
     for row, name in rows:
         if len(row.fields) > len(header.titles) and any(f.text for f in row.fields[width:]):
             problems.append(
@@ -155,6 +153,8 @@ def _entries(
                     values[key] = read(cell)
             except ValueError as error:
                 problems.append(f"{row.place}: site {name!r}: {read.column.title}: {error}")
+        if local_only and isinstance(values.get("cases"), float):
+            values["cases"] += values.get("imported", 0)
         try:
             entry = Entry(row.place, values, when(row) if when else None)
             by_site[spellings.setdefault(name.casefold(), name)].append(entry)

@@ -1,0 +1,57 @@
+"""What a header says of its numbers, beyond their key and unit."""
+
+import re
+from dataclasses import replace
+
+from vivax_mda.study.sites.header import Header
+from vivax_mda.study.sites.units import Unit
+
+_MONTHLY = r"monthly|(per|a|/)[ _]?month|mensu[ae]l|bulanan"
+_YEARLY = r"annu|anual|year|\bapi\b|\bipa\b"
+_LOCAL = r"ind[ií]g|\blocal(ly|es)?\b|auto?ch|aut[oó]ct"
+
+
+def _says(title: str, sign: str, unless: str) -> bool:
+    words = title.replace("_", " ")
+    return bool(re.search(sign, words, re.I)) and not re.search(unless, words, re.I)
+
+
+def is_local_only(title: str) -> bool:
+    return _says(title, _LOCAL, unless="import")
+
+
+def adds_imported(header: Header) -> bool:
+    return "imported" in header.data and is_local_only(header.keys["cases"].title)
+
+
+def with_meanings(header: Header, problems: list[str], notices: list[str]) -> Header:
+    keys, place = dict(header.keys), header.row.place
+    by_month = bool(header.data.keys() & {"month", "date"})
+    if rate := keys.get("incidence"):
+        if _says(rate.title, _MONTHLY, unless=_YEARLY):
+            size = rate.unit.size if rate.unit else 1e-3
+            keys["incidence"] = replace(rate, unit=Unit("a month", 12 * size))
+            notices.append(f"{place}: read {rate.title!r} as a rate a month")
+        elif re.search(r"(?i)\bapi\b", rate.title):
+            notices.append(
+                f"{place}: read {rate.title!r} as incidence per 1000 a year; "
+                "it must count P. vivax alone"
+            )
+        elif by_month and not re.search(_YEARLY, rate.title, re.I):
+            notices.append(
+                f"{place}: read {rate.title!r} as a rate a year; "
+                f"if it is a month's, head it 'Monthly {rate.title}' and map it as incidence"
+            )
+    if (cases := keys.get("cases")) and not by_month and _says(cases.title, _MONTHLY, _YEARLY):
+        problems.append(f"{place}: cases: got {cases.title!r} with no months, expected a year's")
+    if adds_imported(header):
+        notices.append(
+            f"{place}: added {header.data['imported'].title!r} to {keys['cases'].title!r}, "
+            "which counts local cases only"
+        )
+    if nets := keys.get("vector_control"):
+        notices.append(
+            f"{place}: read {nets.title!r} as a new cut in mosquitoes, under every option; "
+            "leave out nets that are in place, since the data show their effect already"
+        )
+    return replace(header, keys=keys)
