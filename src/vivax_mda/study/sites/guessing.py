@@ -8,7 +8,7 @@ from typing import NamedTuple
 from vivax_mda.basics.errors import InputError
 from vivax_mda.basics.quantities import key_spelling
 from vivax_mda.study.sites.header import PLACE_WORDS
-from vivax_mda.study.sites.meanings import is_local_only
+from vivax_mda.study.sites.meanings import is_local_only, says
 from vivax_mda.study.sites.sheets import Row, Sheet, readings
 from vivax_mda.study.sites.table import is_number
 from vivax_mda.study.sites.units import unit_in
@@ -105,21 +105,18 @@ def _guess(sheet: Sheet, start: int) -> Iterator[Guess]:
     guesses: dict[str, Guess] = {}
     for key, (sign, counter_sign) in _SIGNS.items():
         taken = {guess.headers[0] for guess in guesses.values()}
-        words = {
-            title: title.replace("_", " ")
-            for title in cells
-            if title not in taken and (title in numeric or key in {"month", "date"})
-        }
         if fits := [
             title
-            for title, text in words.items()
-            if re.search(sign, text, re.I) and not re.search(counter_sign, text, re.I)
+            for title in cells
+            if title not in taken
+            and (title in numeric or key in {"month", "date"})
+            and says(title, sign, unless=counter_sign)
         ]:
             # Vivax before all malaria, and then the latest year.
             best = max(
                 fits,
                 key=lambda title: (
-                    bool(re.search(_VIVAX, words[title], re.I)),
+                    says(title, _VIVAX),
                     not is_local_only(title),
                     re.findall(r"(?:19|20)\d\d", title),
                 ),
@@ -129,9 +126,7 @@ def _guess(sheet: Sheet, start: int) -> Iterator[Guess]:
             )
     # Counts say more than rates, and they say how sure they are.
     targets = [key for key in ("cases", "incidence", "prevalence") if key in guesses]
-    targets.sort(
-        key=lambda key: not re.search(_VIVAX, guesses[key].headers[0].replace("_", " "), re.I)
-    )
+    targets.sort(key=lambda key: not says(guesses[key].headers[0], _VIVAX))
     dropped = {*targets[1:], *["imported"] * (targets[:1] != ["cases"])}
     texts = [
         title
@@ -145,9 +140,7 @@ def _guess(sheet: Sheet, start: int) -> Iterator[Guess]:
 
 def _with_remark(key: str, title: str, others: list[str], cells: list[str]) -> Guess:
     remarks, unit = [f"or {', '.join(map(repr, others[:3]))}"] * bool(others), ""
-    if key in {"cases", "incidence", "prevalence"} and not re.search(
-        _VIVAX, title.replace("_", " "), re.I
-    ):
+    if key in {"cases", "incidence", "prevalence"} and not says(title, _VIVAX):
         remarks.append("it must count P. vivax alone")
     if key == "cases" and is_local_only(title):
         remarks.append("these are local cases, to which any `imported` are added")

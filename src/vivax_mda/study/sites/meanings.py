@@ -11,13 +11,13 @@ _YEARLY = r"annu|anual|year|\bapi\b|\bipa\b"
 _LOCAL = r"ind[ií]g|\blocal(ly|es)?\b|auto?ch|aut[oó]ct"
 
 
-def _says(title: str, sign: str, unless: str) -> bool:
+def says(title: str, sign: str, unless: str = "") -> bool:
     words = title.replace("_", " ")
-    return bool(re.search(sign, words, re.I)) and not re.search(unless, words, re.I)
+    return bool(re.search(sign, words, re.I)) and not (unless and re.search(unless, words, re.I))
 
 
 def is_local_only(title: str) -> bool:
-    return _says(title, _LOCAL, unless="import")
+    return says(title, _LOCAL, unless="import")
 
 
 def adds_imported(header: Header) -> bool:
@@ -28,7 +28,7 @@ def with_meanings(header: Header, problems: list[str], notices: list[str]) -> He
     keys, place = dict(header.keys), header.row.place
     by_month = bool(header.data.keys() & {"month", "date"})
     if rate := keys.get("incidence"):
-        if _says(rate.title, _MONTHLY, unless=_YEARLY):
+        if says(rate.title, _MONTHLY, unless=_YEARLY):
             size = rate.unit.size if rate.unit else 1e-3
             keys["incidence"] = replace(rate, unit=Unit("a month", 12 * size))
             notices.append(f"{place}: read {rate.title!r} as a rate a month")
@@ -42,7 +42,7 @@ def with_meanings(header: Header, problems: list[str], notices: list[str]) -> He
                 f"{place}: read {rate.title!r} as a rate a year; "
                 f"if it is a month's, head it 'Monthly {rate.title}' and map it as incidence"
             )
-    if (cases := keys.get("cases")) and not by_month and _says(cases.title, _MONTHLY, _YEARLY):
+    if (cases := keys.get("cases")) and not by_month and says(cases.title, _MONTHLY, _YEARLY):
         problems.append(f"{place}: cases: got {cases.title!r} with no months, expected a year's")
     if adds_imported(header):
         notices.append(
