@@ -50,13 +50,10 @@ class _Noise(NamedTuple):
 
 
 class _Series:
-    """The unknowns are standard normal: level, growth, any harmonics, then the walk's steps.
+    """The unknowns are standard normal: level, growth, any harmonics, then the walk's steps."""
 
-    The season of cases is the model's to the power `sharpening`, which keeps its peak in place.
-    """
-
-    def __init__(self, data: Observations, model: Dynamics, sharpening: float = 1) -> None:
-        periods, self.model, self._sharpening = data.periods, model, sharpening
+    def __init__(self, data: Observations, model: Dynamics) -> None:
+        periods, self.model = data.periods, model
         first, last = periods[0].first_month, periods[-1].end
         today = min(data.today, last + MOST_MONTHS_AHEAD)
         months = np.arange(min(first, today), max(today + 12, last))
@@ -111,7 +108,7 @@ class _Series:
             return np.full(12, 1 / 12), np.zeros((12, 0))
         waves = HARMONICS * _SEASON_SD
         force = np.exp(waves @ unknowns[2 : self.terms])
-        felt, power = self._delay @ force, self.model.case_elasticity * self._sharpening
+        felt, power = self._delay @ force, self.model.case_elasticity
         slopes = power * (self._delay @ (force[:, None] * waves)) / felt[:, None]
         shares = _IN_MONTH @ felt**power
         slopes = _IN_MONTH @ (felt[:, None] ** power * slopes) / shares[:, None]
@@ -190,10 +187,13 @@ def _approximations(series: _Series) -> Iterator[_Laplace]:
 
 
 def _best_series(data: Observations, model: Dynamics) -> tuple[_Series, list[_Laplace]]:
-    """A season that is sharper than relapses allow must not pass for a wandering level."""
+    """A season that is sharper than relapses allow must not pass for a wandering level.
+
+    So the model's season is raised to a power, which keeps its peak in place.
+    """
     best, to_beat = None, -math.inf
     for sharpening in _SHARPENINGS:
-        series = _Series(data, model, sharpening)
+        series = _Series(data, model._replace(case_elasticity=model.case_elasticity * sharpening))
         parts = list(_approximations(series))
         evidence = logsumexp([part.log_weight for part in parts])
         if best and evidence <= to_beat:
