@@ -20,7 +20,7 @@ def _advanced(engine, scenario, rounds, day, replicates):
 
 def people_on(scenario, rounds, day, replicates):
     block = _advanced("individual", scenario, rounds, day, replicates)
-    return [each.people for each in block.populations]
+    return [each.people for each in block.populations()]
 
 
 def living_mosquitoes(scenario, day, replicates):

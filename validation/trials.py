@@ -68,9 +68,7 @@ def robinson(preset: str) -> Runs:
             hosts, infected = Hosts(scenario, force, 224, draw), set[int]()
             hosts.run(scenario, np.full(hosts.per_day, force), [(0, 1.0)])
             for day, people in enumerate(_followed(hosts, scenario, force, 223), 2):
-                infected.update(
-                    people.names[people.hosts["clear_at"] > people.tally["now"]].tolist()
-                )
+                infected.update(people.names[people.clear_at > people.tally["now"]].tolist())
                 if day in (30, 60, 120, 224):
                     yield f"{arm}: risk by day {day}", len(infected) / scenario.humans
                 if arm == "placebo" and day in (84, 224):

@@ -9,18 +9,28 @@ from vivax_mda.compute.jit import kernel
 COUNT = 2_000_000
 
 
-def fill(words, waits, kept, stream):
+def fill(words, waits, kept, places, stream):
     bulk.fill_random(words, len(words), stream)
-    bulk.fill_waits(waits, len(waits), stream, 60.0, 2**28 + 0.5)
+    bulk.fill_waits(waits, len(waits), stream, 60.0, 2**28 + 0.5, 2**28 + 200)
     middle = bulk.sift(kept, 4001, words, words, 2**31)
-    return bulk.sift(kept, middle, kept, words, kept)
+    return (
+        bulk.sift(kept, middle, kept, words, kept),
+        bulk.find(places, 4001, 2**30, words),
+        bulk.how_many(4001, words, 2**29),
+        bulk.successes(4001, stream, 0.3),
+        bulk.successes(0, stream, 1.0),
+        bulk.successes(17, stream, 1.0),
+    )
 
 
 def test_bulk_operations_follow_their_plain_versions():
-    fast, plain = np.zeros((2, 3, 4096), np.uint32)
-    count = kernel(fill)(*fast, np.uint64(2**63 + 12345))
-    assert 100 < count == fill(*plain, np.uint64(2**63 + 12345))
-    assert (fast[2, :count] == plain[2, :count]).all()
+    fast, plain = np.zeros((2, 4, 4096), np.uint32)
+    counts = kernel(fill)(*fast, np.uint64(2**63 + 12345))
+    assert counts == fill(*plain, np.uint64(2**63 + 12345))
+    assert min(counts[:4]) > 100
+    assert counts[4:] == (0, 17)
+    for row, count in zip((2, 3), counts, strict=False):
+        assert (fast[row, :count] == plain[row, :count]).all()
     assert (fast[0] == plain[0]).all()
     assert (fast[1] != plain[1]).sum() <= 2  # single precision may tip a rounding
     assert stats.kstest(fast[0] / 2**32, "uniform").pvalue > 1e-4

@@ -45,10 +45,7 @@ def test_care_follows_its_plain_version(delay, protection):
     hosts, random = Hosts(scenario, 0.004, 400), np.random.default_rng(1)
     first, *_, last = hosts.run(scenario, np.full(400 * hosts.per_day, 0.004))
     counts = [last[name] - first[name] for name in ("illnesses", "cases")]
-    ours = (
-        np.array([*counts, hosts.people.hosts["dormant"].sum(), last["blood_stage"]])
-        / scenario.humans
-    )
+    ours = np.array([*counts, hosts.people.dormant.sum(), last["blood_stage"]]) / scenario.humans
     plain = np.array([cared_for(scenario, 0.004, 400, random) for _ in range(12_000)], float)
     errors = plain.std(axis=0) * np.sqrt(1 / len(plain) + 1 / scenario.humans)
     # A step of a day shifts events by hours, against broods that last weeks: under 1%.

@@ -1,8 +1,9 @@
-"""Where people are kept in memory changes no result."""
+"""Where people are kept in memory, and when they are counted, changes no result."""
 
 import numpy as np
 import pytest
 import xarray as xr
+from conftest import assert_mean
 
 import vivax_mda as vm
 from vivax_mda.engines.individual import replicate, state
@@ -50,5 +51,36 @@ def test_those_with_hypnozoites_only_are_counted_in_every_slot(humans):
     scenario, force = vm.Scenario(humans=humans), 2 / humans
     hosts = Hosts(scenario, force, 200)
     counted = hosts.run(scenario, np.full(200, force))["liver_stage"][-1]
-    each, now = hosts.people.hosts, hosts.people.tally["now"]
-    assert counted == ((each["dormant"] > 0) & (each["clear_at"] <= now)).sum() > 100
+    each, now = hosts.people, hosts.people.tally["now"]
+    assert counted == ((each.dormant > 0) & (each.clear_at <= now)).sum() > 100
+
+
+@pytest.mark.parametrize("cases", [{"prevalence": 0.01}, {"prevalence": 1e-4, "importation": 0}])
+def test_counting_hypnozoites_all_along_gives_the_same_as_counting_them_anew(cases):
+    scenario = PLACE.replace(**cases, p_rad=0.7)
+    often, seldom = (
+        vm.simulate(scenario, [365, 400], 24, record_every=every) for every in (5, 200)
+    )
+    assert often.liver_stage.sum() > 0
+    xr.testing.assert_equal(often.sel(day=seldom.day), seldom)
+
+
+def test_a_cure_kills_all_that_came_before_it_however_many_cures_there_were():
+    """Marks run out after 30 cures. Here everybody has about 100, and ghosts outlive them all."""
+    scenario = vm.Scenario(
+        humans=4000,
+        symptomatic_share=1,
+        care_seeking=1,
+        treatment_delay_days=0,
+        routine_radical_cure=1,
+        radical_cure_ineligible=0.5,
+        activation_rate=0,
+        hypnozoite_death_rate=1e-4,
+    )
+    hosts = Hosts(scenario, 0, 620)
+    log = hosts.run(scenario, np.repeat([0.2, 0], [600, 20]))
+    assert log["cases"][-1] > 90 * scenario.humans
+    dormant = hosts.people.dormant[: scenario.humans]
+    uncured = dormant[dormant > 0]
+    assert_mean(dormant > 0, 0.5)
+    assert_mean(uncured, 0.2 * 8.5 * (np.exp(-1e-4 * 20) - np.exp(-1e-4 * 620)) / 1e-4)

@@ -44,7 +44,7 @@ def test_better_care_begins_with_the_campaign():
 def test_radical_cure_works_or_fails_for_the_whole_person():
     scenario = IMPORTED.replace(p_rad=1, radical_cure_success=0.7)
     before, after = (
-        np.array([(each.hosts["dormant"] > 0).sum() for each in people_on(scenario, rounds, 1, 40)])
+        np.array([(each.dormant > 0).sum() for each in people_on(scenario, rounds, 1, 40)])
         for rounds in ([], [0])
     )
     assert_mean(after / before, 0.3, bias=0.003)  # a day's bites

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 Arrays = TypeVar("Arrays", bound=tuple[Any, ...])
+_LINE = 16  # words
 
 
 def mapped(change: Callable[[Any], Any], arrays: Arrays) -> Arrays:
@@ -19,3 +20,11 @@ def copied(arrays: Arrays) -> Arrays:
 def copy_of(records: Any) -> Any:
     """NumPy copies records field by field, which is far slower than copying their bytes."""
     return records.view(np.uint8).copy().view(records.dtype)
+
+
+def aligned_words(rows: int, length: int) -> Any:
+    """Rows of scratch space that begin on cache lines, where vectors move fastest."""
+    length += -length % _LINE
+    whole = np.empty(rows * length + _LINE, np.uint32)
+    first = -whole.__array_interface__["data"][0] // whole.itemsize % _LINE
+    return whole[first : first + rows * length].reshape(rows, length)

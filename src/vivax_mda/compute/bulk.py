@@ -10,6 +10,7 @@ import numpy as np
 
 WIDTH = 16
 BIT_PATTERNS = 2.0**32
+ENDLESS = 2**31  # a cut-off that no wait reaches
 
 
 def fill(array: Any, start: int, value: Any) -> None:
@@ -22,11 +23,11 @@ def fill_random(words: Any, count: int, stream: Any) -> None:
         words[place] = scrambled(place, int(stream) % 2**32, int(stream) >> 32)
 
 
-def fill_waits(ends: Any, count: int, stream: Any, mean: float, plus: float) -> None:
-    """Exponential times plus a number, rounded down."""
+def fill_waits(ends: Any, count: int, stream: Any, mean: float, plus: float, most: int) -> None:
+    """Exponential times plus a number, rounded down, and cut off at the `most`."""
     fill_random(ends, count, stream)
     for place in range(count):
-        ends[place] = int(plus - mean * math.log((ends[place] + 0.5) / BIT_PATTERNS))
+        ends[place] = min(int(plus - mean * math.log((ends[place] + 0.5) / BIT_PATTERNS)), most)
 
 
 def sift(kept: Any, count: int, items: Any, low: Any, high: Any) -> int:
@@ -35,6 +36,22 @@ def sift(kept: Any, count: int, items: Any, low: Any, high: Any) -> int:
     chosen = items[:count][low <= high]
     kept[: len(chosen)] = chosen
     return len(chosen)
+
+
+def find(places: Any, count: int, low: Any, high: Any) -> int:
+    """As `sift`, but it keeps the places themselves."""
+    return sift(places, count, np.arange(count), low, high)
+
+
+def how_many(count: int, low: Any, high: Any) -> int:
+    """As `sift`, but it keeps nothing."""
+    return find(np.zeros(count), count, low, high)
+
+
+def successes(count: int, stream: Any, chance: float) -> int:
+    """A binomial draw that spends a word on each trial, and so is for small counts."""
+    fill_random(words := np.zeros(count, np.uint32), count, stream)
+    return int((words < int(chance * (BIT_PATTERNS - 1))).sum())
 
 
 def scrambled(counter: Any, low: Any, high: Any) -> Any:

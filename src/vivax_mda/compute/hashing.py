@@ -41,6 +41,13 @@ def chance_in(bits: Any) -> float:
 
 
 @inline
+def two_words(stream: Any, index: Any) -> tuple[int, int]:
+    """The 32-bit halves of a word."""
+    bits = word(stream, index)
+    return int64(bits >> np.uint64(32)), int64(np.uint32(bits))
+
+
+@inline
 def exponential(stream: Any, index: Any) -> float:
     return -math.log(chance(stream, index))
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, cast
 
 import numba
+from llvmlite import binding as llvm
 from numba.core.codegen import get_host_cpu_features
 from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import intrinsic, register_jitable
@@ -59,19 +60,29 @@ def kernel(function: F) -> F:
         compiled = numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = callers_folder
-    compiled.compile = _without_vectoriser()(compiled.compile)
+    compiled.compile = _as_written()(compiled.compile)
     return cast(F, compiled)
 
 
 @contextmanager
-def _without_vectoriser() -> Iterator[None]:
-    """Our vectors are written out. LLVM's own make short loops slower, and take long to find."""
+def _as_written() -> Iterator[None]:
+    """Our vectors are written out: LLVM's own make short loops slower, and take long to find.
+
+    For x86 it would also turn choices into branches, which random data make a poor bet.
+    """
     with global_compiler_lock:
         callers_choice, numba.config.LOOP_VECTORIZE = numba.config.LOOP_VECTORIZE, 0
+        _allow_branches(False)
         try:
             yield
         finally:
             numba.config.LOOP_VECTORIZE = callers_choice
+            _allow_branches(True)
+
+
+def _allow_branches(allowed: bool) -> None:
+    if llvm.get_process_triple().startswith("x86"):
+        llvm.set_option("", f"-x86-cmov-converter={allowed}")
 
 
 def in_turn(functions: Sequence[F]) -> F:

@@ -8,19 +8,20 @@ import numpy as np
 
 from vivax_mda.basics.quantities import YEAR, Number
 from vivax_mda.basics.settings import Acts, Settings, key
-from vivax_mda.compute.hashing import chance, purpose
+from vivax_mda.compute.bulk import BIT_PATTERNS, fill_random
+from vivax_mda.compute.hashing import int64, purpose
 from vivax_mda.compute.inlining import inline
 from vivax_mda.processes.base.outputs import Outcome, Output
-from vivax_mda.processes.base.people import AVERAGE, People, drawn, infect, slot_of, this_step
+from vivax_mda.processes.base.people import AVERAGE, People, drawn, slot_of, this_step
 from vivax_mda.processes.base.process import Process, Run, new_draw
 
 _BITES, _STREAM = new_draw(), purpose("biting")
 _STRATA, _GUIDES = 256, 2048
 _BEFORE = np.dtype(
     [
-        ("shares", "float64", _STRATA + 1),  # the share that lies before each stratum
-        ("crowding", "float64", _STRATA),  # its people, over its own share
-        ("guide", "uint8", _GUIDES),  # the stratum in which each of some even shares lies
+        ("words", "int64", _STRATA + 1),  # the random words that lie before each stratum
+        ("crowding", "int64", _STRATA),  # its people for each of its words, times 2³²
+        ("guide", "uint8", _GUIDES),  # the stratum in which each of some even words lies
     ],
     align=True,
 )
@@ -80,9 +81,7 @@ class Biting(Process):
 
     @staticmethod
     def events(people: People, keys: Any) -> None:
-        stream = this_step(people, _STREAM)
-        for bite in range(drawn(people, _BITES)):
-            infect(people, pick(people, keys, keys.bites_before, chance(stream, bite)))
+        infect(people, keys, keys.bites_before, drawn(people, _BITES), this_step(people, _STREAM))
         people.tally.local_bites += drawn(people, _BITES)
 
 
@@ -108,31 +107,44 @@ def strata(humans: int, variance: float) -> Strata:
 def _tables(humans: int, variance: float) -> dict[str, Any]:
     """Padded with empty strata."""
     sizes, exposures = strata(humans, variance)
-    people, bites = np.ones(2, _BEFORE)
+    people, bites = np.zeros(2, _BEFORE)
     for before, each in [(people, sizes), (bites, sizes * exposures)]:
-        before["shares"][: len(sizes)] = (np.cumsum(each) - each) / each.sum()
-        before["crowding"][: len(sizes)] = sizes / each * each.sum()
-        before["guide"] = before["shares"].searchsorted(np.arange(_GUIDES) / _GUIDES, "right") - 1
+        edges = before["words"]
+        edges[1:] = 1 << 32
+        edges[1 : len(sizes)] = np.rint(np.cumsum(each)[:-1] / each.sum() * BIT_PATTERNS)
+        words = np.maximum(np.diff(edges)[: len(sizes)], 1)
+        before["crowding"][: len(sizes)] = (sizes.astype(np.int64) << 32) // words
+        before["guide"] = edges.searchsorted((np.arange(_GUIDES) << 32) // _GUIDES, "right") - 1
     return {
         "uneven": variance > 0,
         "people_before": people,
         "bites_before": bites,
-        "first_person": np.rint(people["shares"] * humans).astype(np.int64),
+        "first_person": np.resize(np.cumsum(sizes) - sizes, _STRATA).astype(np.int64),
         "exposures": np.resize(np.rint(AVERAGE * exposures).astype(np.int32), _STRATA),
     }
 
 
 @inline
-def pick(people: People, keys: Any, before: Any, uniform: float) -> Any:
-    """The slot of somebody chosen by the strata's shares of bites, or of people."""
+def infect(people: People, keys: Any, before: Any, count: int, stream: Any) -> None:
+    """For the `events` hook: start primary broods, to which `Relapse` adds their hypnozoites."""
+    broods = people.starting[people.tally.starting :]
+    fill_random(people.words, count, stream)
+    for each in range(np.uint64(count)):
+        broods[each] = pick(people, keys, before, people.words[each])
+    people.tally.starting += count
+
+
+@inline
+def pick(people: People, keys: Any, before: Any, word: Any) -> Any:
+    """The slot of somebody whom a random word picks by the strata's shares of bites, or people."""
+    luck = int64(word)
     if not keys.uneven:
-        return slot_of(people, int(uniform * keys.humans))
-    shares, guide = before.shares, before.guide
-    stratum = np.uint64(guide[np.uint64(uniform * _GUIDES)])
-    while shares[stratum + np.uint64(1)] <= uniform:
+        return slot_of(people, luck * keys.humans >> 32)
+    stratum = np.uint64(before.guide[np.uint64(luck * _GUIDES >> 32)])
+    stratum += np.uint64(before.words[stratum + np.uint64(1)] <= luck)  # spares most branches
+    while before.words[stratum + np.uint64(1)] <= luck:
         stratum += np.uint64(1)
-    first, stop = keys.first_person[stratum], keys.first_person[stratum + np.uint64(1)]
-    person = first + int((uniform - shares[stratum]) * before.crowding[stratum])
-    slot = slot_of(people, min(person, stop - 1))
-    people.hosts[slot].exposure = keys.exposures[stratum]
+    within = (luck - before.words[stratum]) * before.crowding[stratum] >> 32
+    slot = slot_of(people, keys.first_person[stratum] + within)
+    people.exposures[slot] = keys.exposures[stratum]
     return slot

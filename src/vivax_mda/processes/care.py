@@ -6,17 +6,13 @@ import numpy as np
 
 from vivax_mda.basics.quantities import SHARE, YEAR, Number
 from vivax_mda.basics.settings import Acts, Settings, key
-from vivax_mda.compute.bulk import BIT_PATTERNS, fill_random, sift
-from vivax_mda.compute.hashing import chance, chance_in, purpose, word
+from vivax_mda.compute.bulk import BIT_PATTERNS, fill_random, find, sift
+from vivax_mda.compute.hashing import int64, purpose, two_words
+from vivax_mda.compute.inlining import inline
+from vivax_mda.processes.base.blood import clear_blood
+from vivax_mda.processes.base.liver import clear_liver
 from vivax_mda.processes.base.outputs import averted, count
-from vivax_mda.processes.base.people import (
-    People,
-    book,
-    clear_blood_at,
-    host_of,
-    kill_hypnozoites,
-    this_step,
-)
+from vivax_mda.processes.base.people import People, book, host_of, this_step
 from vivax_mda.processes.base.process import Process
 from vivax_mda.processes.prophylaxis import protect
 from vivax_mda.processes.rounds import is_eligible
@@ -86,35 +82,46 @@ class Care(Process):
         tally, words = people.tally, people.words
         symptomatic = int(keys.symptomatic_share * (BIT_PATTERNS - 1))  # words up to this
         fill_random(words, tally.starting, this_step(people, _ILLNESS))
-        ill = sift(people.batch, tally.starting, people.starting, words, symptomatic)
-        sift(words, tally.starting, words, words, symptomatic)
-        seeking = int((symptomatic + 1) * tally.care_seeking)
-        soonest, spread = 2 * (tally.now + keys.treatment_delay_days / keys.step) + 1, 2 / seeking
-        for each in range(np.uint64(ill)):
-            slot = host_of(people.batch[each])
-            if people.state[slot].treatment_due == 0:  # those who wait are passed over
-                tally.illnesses += 1
-                if words[each] < seeking:
-                    due = people.state[slot].treatment_due = int(soonest + words[each] * spread)
-                    book(people, slot, due // 2)
+        seeking, illnesses = int((symptomatic + 1) * tally.care_seeking), 0
+        soonest = 2 * (tally.now + keys.treatment_delay_days / keys.step) + 1
+        spread = 2 / max(seeking, 1)
+        for index in range(np.uint64(find(people.batch, tally.starting, words, symptomatic))):
+            each = people.batch[index]
+            slot, luck = host_of(people.starting[each]), int64(words[each])
+            ill = people.state[slot].treatment_due == 0  # those who wait are passed over
+            seeks = ill & (luck < seeking)
+            people.state[slot].treatment_due += seeks * int(soonest + luck * spread)
+            book(people, slot, seeks)
+            illnesses += ill
+        tally.illnesses += illnesses
 
     @staticmethod
     def after_step(people: People, keys: Any) -> None:
         """Treatment comes between steps, on whichever side of the mosquitoes' meal is nearer."""
-        tally, waiting, patients = people.tally, np.uint64(0), np.uint64(0)
-        for slot in people.waiting[: tally.waiting]:
-            waits = people.state[slot].treatment_due > 2 * tally.now + 1
-            people.waiting[waiting] = people.batch[patients] = slot
-            waiting, patients = waiting + np.uint64(waits), patients + np.uint64(not waits)
-        tally.waiting = waiting
-        for each in range(patients):
-            slot, luck = people.batch[each], word(this_step(people, _TREATMENT), each)
-            cleared = tally.now + (people.state[slot].treatment_due > 2 * tally.now)
-            people.state[slot].treatment_due = 0
-            tally.cases += chance(luck, 0) < keys.reporting_rate
-            if chance(luck, 1) < keys.routine_p_blood and people.hosts[slot].clear_at > cleared:
-                clear_blood_at(people, keys, slot, cleared)
-            cured = (chance(luck, 2) < tally.routine_radical_cure) & is_eligible(people, keys, slot)
-            kill_hypnozoites(people, slot, cured * people.hosts[slot].dormant)
-            protected = int(keys.routine_prophylaxis_days / keys.step + chance_in(luck))
-            protect(people, slot, tally.now + protected)
+        tally, now, dues = people.tally, people.tally.now, people.found
+        if tally.waiting == 0:
+            return
+        for each in range(np.uint64(tally.waiting)):
+            dues[each] = people.state[people.waiting[each]].treatment_due
+        patients = sift(people.batch, tally.waiting, people.waiting, dues, 2 * now + 1)
+        tally.waiting = sift(people.waiting, tally.waiting, people.waiting, 2 * now + 2, dues)
+        _treat(people, keys, patients)
+
+
+@inline
+def _treat(people: People, keys: Any, patients: int) -> None:
+    """Chances and steps are scaled to random words."""
+    tally, now, stream = people.tally, people.tally.now, this_step(people, _TREATMENT)
+    reporting = int(keys.reporting_rate * BIT_PATTERNS)
+    clearing = int(keys.routine_p_blood * BIT_PATTERNS)
+    curing = int(tally.routine_radical_cure * BIT_PATTERNS)
+    protection = int(keys.routine_prophylaxis_days / keys.step * BIT_PATTERNS)
+    for each, slot in enumerate(people.batch[:patients]):
+        report, blood = two_words(stream, 2 * each)
+        liver, rounding = two_words(stream, 2 * each + 1)
+        cleared = now + (people.state[slot].treatment_due > 2 * now)
+        people.state[slot].treatment_due = 0
+        tally.cases += report < reporting
+        clear_blood(people, keys, slot, blood < clearing, cleared)
+        clear_liver(people, slot, (liver < curing) & is_eligible(people, keys, slot))
+        protect(people, slot, now + (protection + rounding >> 32))

@@ -4,10 +4,10 @@ from typing import Any
 
 from vivax_mda.basics.quantities import YEAR, Number
 from vivax_mda.basics.settings import Settings, key
-from vivax_mda.compute.hashing import chance, purpose
-from vivax_mda.processes.base.people import People, drawn, infect, this_step
+from vivax_mda.compute.hashing import purpose
+from vivax_mda.processes.base.people import People, drawn, this_step
 from vivax_mda.processes.base.process import Process, new_draw
-from vivax_mda.processes.biting import pick
+from vivax_mda.processes.biting import infect
 
 _IMPORTS, _STREAM = new_draw(), purpose("importation")
 
@@ -34,6 +34,5 @@ class Importation(Process):
 
     @staticmethod
     def events(people: People, keys: Any) -> None:
-        stream = this_step(people, _STREAM)
-        for each in range(drawn(people, _IMPORTS)):
-            infect(people, pick(people, keys, keys.people_before, chance(stream, each)))
+        count = drawn(people, _IMPORTS)
+        infect(people, keys, keys.people_before, count, this_step(people, _STREAM))

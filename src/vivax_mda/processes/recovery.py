@@ -2,20 +2,13 @@
 
 from typing import Any
 
-import numpy as np
-
 from vivax_mda.basics import limits
 from vivax_mda.basics.quantities import Number
 from vivax_mda.basics.settings import Settings, key
-from vivax_mda.compute.bulk import fill_waits, sift
+from vivax_mda.compute.bulk import how_many
 from vivax_mda.compute.hashing import purpose
-from vivax_mda.processes.base.people import (
-    RELAPSE,
-    People,
-    clear_blood_at,
-    host_of,
-    this_step,
-)
+from vivax_mda.processes.base.blood import start_broods
+from vivax_mda.processes.base.people import RELAPSE, People, this_step
 from vivax_mda.processes.base.process import Process, Run
 
 _STREAM = purpose("recovery")
@@ -41,17 +34,8 @@ class Recovery(Process):
     @staticmethod
     def at_new_broods(people: People, keys: Any) -> None:
         """Broods start in mid-step on average."""
-        tally, broods, ends, known = people.tally, people.starting, people.words, people.found
-        count = tally.starting
-        fill_waits(ends, count, this_step(people, _STREAM), keys.brood_steps, tally.now + 1.5)
-        # Only a brood that outlasts its host's others changes anything.
-        for each in range(np.uint64(count)):
-            known[each] = people.hosts[host_of(broods[each])].clear_at
-        longer = sift(people.batch, count, broods, known, ends)
-        sift(ends, count, ends, known, ends)
-        for each in range(np.uint64(longer)):
-            slot = host_of(people.batch[each])
-            clear_blood_at(people, keys, slot, max(ends[each], people.hosts[slot].clear_at))
-        relapses = sift(known, count, broods, RELAPSE, broods)
+        tally = people.tally
+        start_broods(people, keys, this_step(people, _STREAM), tally.now + 1.5)
+        relapses = how_many(tally.starting, RELAPSE, people.starting)
         tally.relapses += relapses
-        tally.primary_infections += count - relapses
+        tally.primary_infections += tally.starting - relapses

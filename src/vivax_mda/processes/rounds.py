@@ -11,7 +11,9 @@ from vivax_mda.basics.quantities import SHARE, listed, refusal
 from vivax_mda.basics.settings import Acts, Settings, key
 from vivax_mda.compute.hashing import chance, normal, purpose, word
 from vivax_mda.compute.inlining import inline
-from vivax_mda.processes.base.people import People, clear_blood, kill_hypnozoites, lifelong
+from vivax_mda.processes.base.blood import clear_blood
+from vivax_mda.processes.base.liver import thin_livers
+from vivax_mda.processes.base.people import People, lifelong
 from vivax_mda.processes.base.process import Process, Run
 
 _RELUCTANCE, _REACH = purpose("reluctance"), purpose("reach")
@@ -98,17 +100,15 @@ class Rounds(Process):
     @staticmethod
     def at_dose(people: People, keys: Any) -> None:
         """A person's broods are cleared together; each hypnozoite dies on its own."""
-        stream = word(lifelong(people, _DRUGS), people.tally.rounds_given)
+        stream, cured = word(lifelong(people, _DRUGS), people.tally.rounds_given), 0
         for slot in people.batch[: people.tally.batch]:
-            host, luck, killed = people.hosts[slot], word(stream, people.names[slot]), 0
-            people.tally.doses_to_carriers += host.dormant > 0 or host.clear_at > people.tally.now
-            if chance(luck, 1) < keys.radical_cure_success and is_eligible(people, keys, slot):
-                killed = host.dormant
-                for each in range(killed if keys.p_rad < 1 else 0):
-                    killed -= chance(luck, 2 + each) >= keys.p_rad
-            kill_hypnozoites(people, slot, killed)
-            if chance(luck, 0) < keys.p_blood:
-                clear_blood(people, keys, slot)
+            luck, dormant = word(stream, people.names[slot]), people.dormant[slot] > 0
+            people.tally.doses_to_carriers += dormant | (people.clear_at[slot] > people.tally.now)
+            works = (chance(luck, 1) < keys.radical_cure_success) & is_eligible(people, keys, slot)
+            people.found[cured] = slot
+            cured += works & dormant
+            clear_blood(people, keys, slot, chance(luck, 0) < keys.p_blood, people.tally.now)
+        thin_livers(people, people.found[:cured], keys.p_rad, word(stream, 0))
 
 
 def threshold(coverage: float) -> float:

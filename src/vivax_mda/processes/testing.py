@@ -82,7 +82,7 @@ class Testing(Process):
         for slot in people.batch[: tally.batch]:
             luck = _luck(people, slot, number)
             dosed = otherwise = luck < keys.dosed_if_uninfected
-            if people.hosts[slot].clear_at + keys.positive_for > tally.now:
+            if people.clear_at[slot] + keys.positive_for > tally.now:
                 dosed = luck < keys.test_sensitivity
             if dosed != otherwise:
                 _count_surprise(people, keys, slot, int64(dosed) - int64(otherwise))

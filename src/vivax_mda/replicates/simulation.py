@@ -53,18 +53,8 @@ def simulate(
     averted = argument("averted", averted, YesOrNo())
     campaign = campaign_of(scenario, days, argument("end_day", end_day, optional(DAYS)))
     engine = choose_engine(scenario, len(days), engine)
-    size = (
-        2
-        * replicates
-        * (
-            60
-            + (
-                (44 if scenario.symptomatic_share else 12) * campaign.end_day // every
-                if every
-                else 0
-            )
-        )
-    )
+    records = campaign.end_day // every if every else 0
+    size = 2 * replicates * (60 + (44 if scenario.symptomatic_share else 12) * records)
     if size > limits.SIMULATE_BYTES:
         raise InputError(
             f"replicates: got {replicates:,}, which would take {size / 1e9:,.0f} GB; expected at "
@@ -76,13 +66,18 @@ def simulate(
     (blocks,) = runner.run(
         [Block(start, [campaign], numbers)], lambda _, __, outcome: _columns(outcome, runner)
     )
-    runs = xr.Dataset(coords={"replicate": np.array(numbers)})
+    coords: dict[str, Any] = {"replicate": np.array(numbers)}
     if every:
-        runs.coords["day"] = ("day", np.arange(0, campaign.end_day + 1, every), {"units": "d"})
-    for name, (column, meaning) in blocks[0].items():
-        attrs = {"long_name": meaning, "units": "d" if name.endswith("day") else "1"}
-        dims = ("replicate", "day")[: column.ndim]
-        runs[name] = (dims, np.concatenate([block[name][0] for block in blocks]), attrs)
+        coords["day"] = ("day", np.arange(0, campaign.end_day + 1, every), {"units": "d"})
+    variables = {
+        name: (
+            ("replicate", "day")[: column.ndim],
+            np.concatenate([block[name][0] for block in blocks]),
+            {"long_name": meaning, "units": "d" if name.endswith("day") else "1"},
+        )
+        for name, (column, meaning) in blocks[0].items()
+    }
+    runs = xr.Dataset(variables, coords)
     calibration = start.calibration
     runs.attrs = {
         **result_attributes("Stochastic replicates", seed),

@@ -1,6 +1,7 @@
 """A block of individual-based replicates."""
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from vivax_mda.basics.quantities import YEAR
 from vivax_mda.compute.arrays import copy_of
 from vivax_mda.compute.bulk import BIT_PATTERNS
 from vivax_mda.compute.streams import Purpose, random_words
-from vivax_mda.engines.engine import Engine, Finished, Ints
+from vivax_mda.engines.engine import Engine, Finished, Ints, Steps
 from vivax_mda.engines.individual.past_bites import past_bites, settling_days
 from vivax_mda.engines.individual.replicate import SEED_WORDS, Replicate
 from vivax_mda.engines.individual.state import MOSQUITOES, TALLY, keys_record
@@ -76,16 +77,24 @@ class Individuals(Engine):
             and start.calibration.endemic
             and not (place.m0 and start.rates.importation)
         )
-        words = random_words(seed, np.array(replicates), Purpose.TRANSMISSION, SEED_WORDS + 1).T
-        self.populations = [
-            self._begin(own, log, _MOST_ATTEMPTS if said else 1)
-            for own, log in zip(words, self._log, strict=True)
-        ]
+        self._attempts = _MOST_ATTEMPTS if said else 1
+        self._shared: list[tuple[Any, Steps]] = []  # what `advance` was asked for
+        self._held: list[Replicate] = []
         self.day = 0
 
-    def _begin(self, words: Any, log: Any, attempts: int) -> Replicate:
+    def populations(self) -> Iterator[Replicate]:
+        """Today's replicates, made one by one, so that each can reuse the last one's memory."""
+        numbers = np.array(self.replicates)
+        words = random_words(self.seed, numbers, Purpose.TRANSMISSION, SEED_WORDS + 1).T
+        for own, log in zip(words, self._log, strict=True):
+            replicate = self._begin(own, log)
+            for keys, steps in self._shared:
+                replicate.run(keys, self.start.rates, steps, log)
+            yield replicate
+
+    def _begin(self, words: Any, log: Any) -> Replicate:
         first, last = self._warm_up.first_step, int(self.days[-1]) * self.steps_per_day
-        for _ in range(attempts):
+        for _ in range(self._attempts):
             replicate = Replicate.bitten(words[:-1], self._idle_keys, self._past, first, last)
             for name, expected in zip(MOSQUITOES, self._mosquitoes, strict=True):
                 replicate.people.tally[name] = int(expected + words[-1] / BIT_PATTERNS)
@@ -128,15 +137,16 @@ class Individuals(Engine):
 
     def advance(self, campaign: Campaign, until: int) -> None:
         if until > self.day:
-            keys, steps = self._keys(campaign), self.steps(campaign, until)
-            for replicate, log in zip(self.populations, self._log, strict=True):
-                replicate.run(keys, self.start.rates, steps, log)
+            self._shared.append((self._keys(campaign), self.steps(campaign, until)))
             self.day = until
 
     def finish(self, campaign: Campaign, last: bool = False) -> Finished:
         keys, steps = self._keys(campaign), self.steps(campaign, campaign.end_day)
-        log = copy_of(self._log[:, : np.searchsorted(self.days, campaign.end_day) + 1])
-        for replicate, own in zip(self.populations, log, strict=True):
+        if not (last or self._held):
+            self._held = list(self.populations())
+        log = self._log[:, : np.searchsorted(self.days, campaign.end_day) + 1]
+        log = log if last else copy_of(log)
+        for replicate, own in zip(self._held or self.populations(), log, strict=True):
             (replicate if last else replicate.copy()).run(keys, self.start.rates, steps, own)
         series = {name: log[name].T for name in TALLY.names or ()}
         series |= {name: series[name] - series[name][0] for name in _SINCE_DAY_0}

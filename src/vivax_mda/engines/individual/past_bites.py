@@ -5,18 +5,29 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from vivax_mda.compute.bulk import fill_waits
-from vivax_mda.compute.hashing import chance, chance_in, exponential, purpose, word
+from vivax_mda.compute.bulk import (
+    BIT_PATTERNS,
+    ENDLESS,
+    WIDTH,
+    fill,
+    fill_random,
+    fill_waits,
+    successes,
+)
+from vivax_mda.compute.hashing import exponential, purpose, word
+from vivax_mda.compute.inlining import inline
 from vivax_mda.compute.jit import kernel
-from vivax_mda.engines.individual.stepping import count_cleared, count_liver_stage
+from vivax_mda.engines.individual.stepping import count_liver_stage
 from vivax_mda.model.abundance import Floats
 from vivax_mda.model.scenario import Rates, Scenario, rates_of
 from vivax_mda.model.within_host import bite_at, remains
-from vivax_mda.processes.base.people import People, add_hypnozoites, clear_blood_at, lifelong
+from vivax_mda.processes.base.blood import start_broods
+from vivax_mda.processes.base.liver import add_hypnozoites, count_by_host
+from vivax_mda.processes.base.people import People, lifelong
 from vivax_mda.processes.biting import pick
 
 _STREAM = purpose("past_bites")
-_WAITS = 192  # drawn at once
+_AT_ONCE = 128  # bites
 _FINE = 2.0**24  # waits are whole numbers, so they are drawn in these units
 
 
@@ -27,7 +38,7 @@ class PastBites(NamedTuple):
     local: Floats  # the share that were not imported
     primary: Floats  # the share whose primary infection goes on
     batch_scale: Floats  # the survivors of a geometric batch are geometric too
-    relapse_scale: Floats  # and so is the number of dormant ones before each that is a brood
+    relapsing: Floats  # the share of them that are broods
     hypnozoites: float  # expected in all
 
 
@@ -43,7 +54,6 @@ def past_bites(rates: Rates, humans: int, local: Floats, imported: Floats) -> Pa
     """The forces are by their age in days."""
     bite, force = bite_at(rates, np.arange(len(local)) + 0.5), local + imported
     surviving = np.maximum(bite.dormant + bite.relapsing, 1e-300)
-    odds_of_relapse = np.maximum(bite.relapsing / np.maximum(bite.dormant, 1e-300), 1e-16)
     batch = np.maximum(rates.per_bite * surviving, 1e-300)
     leaving_any = bite.primary + (1 - bite.primary) * batch / (1 + batch)
     return PastBites(
@@ -51,7 +61,7 @@ def past_bites(rates: Rates, humans: int, local: Floats, imported: Floats) -> Pa
         local / np.maximum(force, 1e-300),
         bite.primary / leaving_any,
         1 / np.log1p(1 / batch),
-        1 / np.log1p(odds_of_relapse),
+        bite.relapsing / surviving,
         humans * rates.per_bite * float(force @ bite.dormant),
     )
 
@@ -59,34 +69,41 @@ def past_bites(rates: Rates, humans: int, local: Floats, imported: Floats) -> Pa
 @kernel
 def populate(people: People, keys: Any, past: PastBites) -> None:
     """The bites are a Poisson process, so the gaps in their expected number are exponential."""
-    stream, waits = lifelong(people, _STREAM), people.words
-    age, bites, used, reached = 0, 0, _WAITS, exponential(stream, 0)
+    stream = lifelong(people, _STREAM)
+    count_by_host(people, keys)  # while there is nothing to count
+    age, reached = 0, exponential(stream, 0)
     while reached < past.expected[-1]:
+        stream = word(stream, 1)
+        age, reached = _some_bites(people, keys, past, stream, age, reached)
+        start_broods(people, keys, word(stream, 0), people.tally.now + 1.0)
+        people.tally.starting = 0
+    count_liver_stage(people, keys)
+
+
+@inline
+def _some_bites(
+    people: People, keys: Any, past: PastBites, stream: Any, age: int, reached: float
+) -> tuple[int, float]:
+    """Lay the next bites' hypnozoites, and list their broods. Returns how far back that went."""
+    waits, words, bites, broods = people.words, people.sifted, 0, 0
+    fill_waits(waits, 2 * _AT_ONCE, word(stream, 2), _FINE, 0.5, ENDLESS)
+    fill_random(words, 3 * _AT_ONCE, word(stream, 3))
+    while bites < _AT_ONCE and broods < 2 * _AT_ONCE and reached < past.expected[-1]:
         while past.expected[age] <= reached:
             age += 1
-        bites += 1
-        luck = word(stream, bites)
-        if used + 4 > _WAITS:
-            fill_waits(waits, _WAITS, word(luck, 3), _FINE, 0.5)
-            used = 0
-        gap, batch = waits[used] / _FINE, waits[used + 1] / _FINE
-        lasting, dormant = waits[used + 2] / _FINE, waits[used + 3] / _FINE
-        used += 4
-        shares = keys.bites_before if chance(luck, 1) < past.local[age] else keys.people_before
-        slot = pick(people, keys, shares, chance_in(luck))
-        primary = chance(luck, 2) < past.primary[age]
+        gap, batch = waits[2 * bites] / _FINE, waits[2 * bites + 1] / _FINE
+        local = words[3 * bites] < past.local[age] * BIT_PATTERNS
+        primary = words[3 * bites + 1] < past.primary[age] * BIT_PATTERNS
+        shares = keys.bites_before if local else keys.people_before
+        slot = pick(people, keys, shares, words[3 * bites + 2])
         survivors = int(batch * past.batch_scale[age]) + (not primary)
-        relapses, passed = 0, int(dormant * past.relapse_scale[age])
-        while passed < survivors:
-            relapses += 1
-            passed += 1 + int(exponential(luck, 3 + relapses) * past.relapse_scale[age])
-        people.batch[0], people.found[0] = slot, survivors - relapses
-        add_hypnozoites(people, people.batch[:1], people.found)
-        if primary or relapses:
-            for brood in range(1, primary + relapses):
-                lasting = max(lasting, exponential(~luck, brood))
-            end = people.tally.now + 1 + int(lasting * keys.brood_steps)
-            clear_blood_at(people, keys, slot, max(end, people.hosts[slot].clear_at))
-        reached += gap
-    count_cleared(people)
-    count_liver_stage(people)
+        relapses = successes(survivors, word(stream, 4 + bites), past.relapsing[age])
+        if broods + relapses + WIDTH >= len(people.starting):
+            raise OverflowError("more relapses from one bite than there is room for")
+        for first in range(broods, broods + relapses + 1, WIDTH):
+            fill(people.starting, first, slot)
+        people.batch[bites], people.found[bites] = slot, survivors - relapses
+        bites, broods, reached = bites + 1, broods + primary + relapses, reached + gap
+    add_hypnozoites(people, bites, people.batch, people.found)
+    people.tally.starting = broods
+    return age, reached

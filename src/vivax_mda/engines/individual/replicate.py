@@ -15,7 +15,8 @@ from vivax_mda.processes.base.people import FIRST_STEP, People
 
 SEED_WORDS = 66  # two for the hashes, and four vectors for the steps' draws
 FROM_MOSQUITOES = np.zeros((0, 2))
-_WHOLE, _IN_PART = ("lookup", "names", "hosts", "state", "clearing"), ("hypnozoites", "waiting")
+_WHOLE = ("lookup", "names", "clear_at", "dormant", "cures", "exposures", "state", "clearing")
+_IN_PART = ("hypnozoites", "waiting")
 _CLEARING = np.dtype([("people", "int64"), ("exposure", "int64")], align=True)
 
 

@@ -5,26 +5,22 @@ from typing import Any
 import numpy as np
 
 from vivax_mda.basics import limits
+from vivax_mda.compute.arrays import aligned_words
 from vivax_mda.compute.bulk import WIDTH
 from vivax_mda.compute.jit import kernel
 from vivax_mda.processes import PROCESSES
-from vivax_mda.processes.base.people import FIRST_STEP, HOST, People, slot_of
+from vivax_mda.processes.base.liver import GHOST, count_by_host, is_alive
+from vivax_mda.processes.base.people import FIRST_STEP, People, host_of, keep_until, slot_of
 from vivax_mda.processes.base.process import Run
 
 SPARE_SLOTS = 512
 MOSQUITOES = ("susceptible_mosquitoes", "exposed_mosquitoes", "infectious_mosquitoes")
 _COUNTERS = (
-    *("slots", "hypnozoites", "starting", "waiting", "batch", "ghosts"),  # in use
-    *(
-        "origin",
-        "horizon",  # the last step in `clearing`, which is never reached
-        "now",
-        "rounds_given",
-        "clear_since",
-        "blood_stage",
-        "liver_stage",
-        "infected_exposure",
-    ),
+    *("slots", "hypnozoites", "starting", "waiting", "batch"),  # in use
+    *("origin", "horizon"),  # the first step in `clearing`, and the last, which is never reached
+    *("dormant", "last_counted", "counted_until"),  # of the hypnozoites that are not ghosts
+    "haunted",  # whether there may be ghosts
+    *("now", "rounds_given", "clear_since", "blood_stage", "liver_stage", "infected_exposure"),
     *MOSQUITOES,
     *(name for process in PROCESSES for name in process.counters),
 )
@@ -74,21 +70,26 @@ def nobody(keys: Any, tally: Any, clearing: Any, carriers: float, hypnozoites: f
     slots = humans if everybody else slots
     tally["slots"] = slots * everybody
     slots += -slots % WIDTH
-    pool = int(2 * hypnozoites) + 8192
-    events = int(2 * tally["bites_due"] + 3 * pool * keys["leaving"]) + 1024
+    pool = int(3 * hypnozoites) + 8192
+    events = int(2 * tally["bites_due"] + 3 * pool * keys["leaving"]) + 4096
+    starting, batch, words, found, sifted = aligned_words(5, max(slots, events) + WIDTH)
     return People(
         tally=tally,
         lookup=np.zeros(0 if everybody else 1 << (3 * slots // 2).bit_length(), np.uint32),
         names=np.arange(1, slots + 1, dtype=np.uint32) if everybody else np.zeros(slots, np.uint32),
-        hosts=np.zeros(slots, HOST),
+        clear_at=np.zeros(slots, np.int32),
+        dormant=np.zeros(slots, np.int32),
+        cures=np.zeros(slots, np.uint8),
+        exposures=np.zeros(slots, np.int32),
         state=np.zeros(slots, _PERSON),
         clearing=clearing,
         hypnozoites=np.empty(pool, np.uint32),
-        starting=np.empty(events + WIDTH, np.uint32),
-        waiting=np.empty(slots + 1, np.uint32),
-        batch=np.empty(max(slots, events) + WIDTH, np.uint32),
-        words=np.empty(events + WIDTH, np.uint32),
-        found=np.empty(events + WIDTH, np.uint32),
+        starting=starting,
+        waiting=np.empty(slots + WIDTH, np.uint32),
+        batch=batch,
+        words=words,
+        found=found,
+        sifted=sifted,
         work=np.zeros(1, _WORK)[0],
     )
 
@@ -106,12 +107,15 @@ def with_room(people: People, keys: Any) -> People:
 
 @kernel
 def _list_needed(people: People, keys: Any) -> int:
+    count_by_host(people, keys)
     kept, now = 0, people.tally.now
+    for slot in people.waiting[: people.tally.waiting]:
+        keep_until(people, slot, now)
     for slot in range(people.tally.slots):
-        host, state = people.hosts[slot], people.state[slot]
-        lately = max(host.clear_at + keys.remembered_steps, state.keep_until) > now
+        remembered = people.clear_at[slot] + keys.remembered_steps
+        lately = max(remembered, people.state[slot].keep_until) > now
         people.batch[np.uint64(kept)] = slot
-        kept += lately | (host.dormant + host.ghosts > 0)
+        kept += lately | (people.dormant[slot] > 0)
     return kept
 
 
@@ -119,8 +123,12 @@ def _list_needed(people: People, keys: Any) -> int:
 def _move(old: People, new: People, kept: Any) -> None:
     for slot in kept:
         moved = old.batch[slot] = slot_of(new, old.names[slot] - 1)
-        new.hosts[moved], new.state[moved] = old.hosts[slot], old.state[slot]
-    for place in range(old.tally.hypnozoites):
-        new.hypnozoites[place] = old.batch[old.hypnozoites[place]]
+        new.clear_at[moved], new.dormant[moved] = old.clear_at[slot], old.dormant[slot]
+        new.cures[moved], new.exposures[moved] = old.cures[slot], old.exposures[slot]
+        new.state[moved] = old.state[slot]
+    for place, hypnozoite in enumerate(old.hypnozoites[: old.tally.hypnozoites]):
+        slot = host_of(hypnozoite)
+        alive = is_alive(old, hypnozoite)
+        new.hypnozoites[place] = hypnozoite - slot + old.batch[slot] if alive else GHOST
     for place in range(old.tally.waiting):
         new.waiting[place] = old.batch[old.waiting[place]]

@@ -20,6 +20,8 @@ from vivax_mda.engines.mosquito_step import Mosquitoes, exit_chances, stepped
 from vivax_mda.model.scenario import Rates
 from vivax_mda.model.transitions import local_force
 from vivax_mda.processes import PROCESSES
+from vivax_mda.processes.base.blood import count_cleared
+from vivax_mda.processes.base.liver import count_by_host
 from vivax_mda.processes.base.people import AVERAGE, FIRST_STEP, People
 from vivax_mda.processes.base.process import new_draw
 from vivax_mda.processes.mosquitoes import BIRTHS
@@ -27,7 +29,6 @@ from vivax_mda.processes.mosquitoes import BIRTHS
 _SUSCEPTIBLE, _EXPOSED, _INFECTIOUS = new_draw(), new_draw(), new_draw()
 assert _INFECTIOUS < WIDTH, "the processes declare more draws than a vector holds"
 _CROWD = 1 << 30
-_IS_CLEAR_AT = np.tile(np.array([0, 1, 0, 0], np.int32), WIDTH // 4)
 _at_round, _at_dose, _at_step, _events, _at_arrivals, _at_new_broods, _after_step = (
     in_turn([getattr(process, hook) for process in PROCESSES if hook in vars(process)])
     for hook in (
@@ -65,8 +66,7 @@ def advance(
         tally.luck = word(tally.seed, tally.now)
         while keys.round_steps[tally.rounds_given] == tally.now:
             _give_round(people, keys)
-        parasites = tally.blood_stage + tally.hypnozoites - tally.ghosts
-        infected = parasites + tally.exposed_mosquitoes + tally.infectious_mosquitoes > 0
+        infected = _any_infection(people, keys)
         if infected:
             tally.clear_since = tally.now + 1
         if infected or rates.importation > 0 or len(forces):
@@ -78,13 +78,12 @@ def advance(
             _at_arrivals(people, keys)
             _at_new_broods(people, keys)
             tally.starting = 0
-            count_cleared(people)
         tally.now += 1
         _after_step(people, keys)
         count_cleared(people)
         if steps.record_rows[index] >= 0:
             if not len(forces) or index == len(forces) - 1:  # those record every step
-                count_liver_stage(people)
+                count_liver_stage(people, keys)
             log[steps.record_rows[index]] = tally
     for part, lanes in enumerate(stream):
         store(seeds, part * WIDTH, lanes)
@@ -106,12 +105,22 @@ def _has_room(people: People, keys: Any) -> bool:
 
 
 @inline
+def _any_infection(people: People, keys: Any) -> bool:
+    tally = people.tally
+    if tally.blood_stage + tally.exposed_mosquitoes + tally.infectious_mosquitoes > 0:
+        return True
+    count_by_host(people, keys)
+    return tally.dormant > 0
+
+
+@inline
 def _give_round(people: People, keys: Any) -> None:
+    count_by_host(people, keys)
     known, now = 0, people.tally.now
     for slot in range(people.tally.slots):
         people.batch[np.uint64(known)] = slot
-        lately = people.hosts[slot].clear_at + keys.remembered_steps > now
-        known += lately | (people.hosts[slot].dormant > 0)
+        lately = people.clear_at[slot] + keys.remembered_steps > now
+        known += lately | (people.dormant[slot] > 0)
     people.tally.batch = known
     _at_round(people, keys)
     _at_dose(people, keys)
@@ -146,21 +155,10 @@ def _draw(people: People, keys: Any, rates: Rates, steps: Steps, stream: Any) ->
 
 
 @inline
-def count_cleared(people: People) -> None:
-    """Somebody newly infected was taken off the present step, and so counts as minus one."""
-    due = people.clearing[np.uint64(people.tally.now - people.tally.origin)]
-    people.tally.blood_stage -= due.people
-    people.tally.infected_exposure -= due.exposure
-    due.people = due.exposure = 0
-
-
-@inline
-def count_liver_stage(people: People) -> None:
-    """A vector holds four hosts, each with its `dormant` just before its `clear_at`."""
-    tally, count, numbers = people.tally, 0, people.hosts.view(np.int32)
-    bounds = load(_IS_CLEAR_AT, 0) * tally.now
-    if tally.hypnozoites > tally.ghosts:
-        for first in range(0, 4 * tally.slots, WIDTH):
-            above = bitmask(load(numbers, first) > bounds)
-            count += set_bits(above & ~above >> 1 & 0x1111)
+def count_liver_stage(people: People, keys: Any) -> None:
+    count_by_host(people, keys)
+    tally, count = people.tally, 0
+    for first in range(0, tally.slots * (tally.dormant > 0), WIDTH):
+        carriers = load(people.dormant, first) > 0
+        count += set_bits(bitmask(carriers & (load(people.clear_at, first) <= tally.now)))
     tally.liver_stage = count

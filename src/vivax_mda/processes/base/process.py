@@ -101,11 +101,11 @@ class Process:
 
     @staticmethod
     def events(people: People, keys: Any) -> None:
-        """Carry out the events that were `drawn`."""
+        """Carry out the events that were `drawn`, such as bites."""
 
     @staticmethod
     def at_arrivals(people: People, keys: Any) -> None:
-        """Change the broods that are about to start. First, `Relapse` gives bites their batches."""
+        """Change the broods that are about to start. First, `Relapse` adds its own to the bites."""
 
     @staticmethod
     def at_new_broods(people: People, keys: Any) -> None:
