@@ -60,6 +60,8 @@ def kernel(function: F) -> F:
         compiled = numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = callers_folder
+    # Before it looks in the cache, Numba would load all that compiling needs: a quarter second.
+    compiled._cache.load_overload = compiled._cache._load_overload
     compiled.compile = _as_written()(compiled.compile)
     return cast(F, compiled)
 

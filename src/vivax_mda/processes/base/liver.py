@@ -116,7 +116,8 @@ def thin_livers(people: People, slots: Slots, killing: float, stream: Any) -> No
     for place in range(np.uint64(tally.hypnozoites)):
         hypnozoite = pool[kept] = pool[place]
         slot, alive = host_of(hypnozoite), is_alive(people, hypnozoite)
-        killed = alive & (people.dormant[slot] < 0) & (chance(stream, place) < killing)
+        hit = killing == 1 or chance(stream, place) < killing
+        killed = alive & (people.dormant[slot] < 0) & hit
         people.dormant[slot] += killed
         kept += np.uint64(alive > killed)
     for slot in slots:
