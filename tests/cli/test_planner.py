@@ -170,7 +170,8 @@ def test_bad_input_exits_with_2(tmp_path, command, message):
 
 def test_estimate_warns_of_chance_extinction_and_of_days_in_the_burn_in(tmp_path):
     flags = "estimate --prevalence 2% --humans 200 --replicates 64 --timing 1500,1530"
-    printed = vivax_mda(tmp_path, *flags.split())
+    printed = vivax_mda(tmp_path, *flags.split(), "--set", "humans=210")
+    assert "--set humans=210 is used in place of 200." in printed
     assert "Round 2: day 1530" in printed
     assert "died out by chance before the campaign" in printed
     assert "Day 1500 falls in the burn-in" in printed

@@ -124,3 +124,8 @@ def test_any_value_is_either_understood_or_refused_by_name(key, value):
         return
     assert key in message
     assert "expected" in message
+
+
+def test_a_range_is_refused_as_it_was_written():
+    with pytest.raises(vm.InputError, match="coverage: got '40% to 70%'"):
+        vm.Scenario(coverage="40% to 70%")

@@ -213,7 +213,7 @@ def listed(value: Any) -> list[Any]:
     if is_list(value) and getattr(value, "ndim", 1) > 0:
         return list(value)
     if isinstance(value, str):
-        parts = re.split(r"\s*[;|]\s*|,?\s+(?=[\d.])", value.strip().strip("[]").strip())
+        parts = re.split(r"\s*[;|]\s*|(?<!to),?\s+(?=[\d.])", value.strip().strip("[]").strip())
         if len(parts) == 1 and re.search(r",.*,|%,|\..*,|\d{4},\d{4}", value):  # no decimal comma
             parts = parts[0].split(",")
         return [type(value)(part) for part in parts] if parts != [value] else [value]

@@ -27,13 +27,14 @@ def print_estimate(
 ) -> None:
     settings = Options(**{k: v for k, v in options.items() if v is not None})
     number = argument("--seed", seed, SEED)
-    point = _point(flags, others, settings, number)
+    keys, replaced = _keys(flags, others)
+    point = _point(keys, settings, number)
     result: dict[str, Any] = {"p_elimination": None, "notes": [point.absence]}
     if point.scenario is not None:
         with progress("Replicates") as report:
-            result = _result(point, point.scenario, estimate(point, settings, number, report)) | {
-                "seed": number
-            }
+            found = estimate(point, settings, number, report)
+        result = _result(point, point.scenario, found) | {"seed": number}
+    result["notes"] += replaced
     if as_json:
         print(json.dumps(result | {"version": VERSION}, indent=2))
         return
@@ -41,7 +42,9 @@ def print_estimate(
     print("\n".join([*lines, *(f"Note: {note}" for note in result["notes"])]))
 
 
-def _point(flags: dict[str, Any], others: list[str], settings: Options, seed: int) -> Point:
+def _keys(flags: dict[str, Any], others: list[str]) -> tuple[dict[str, Any], list[str]]:
+    """The scenario's keys, and a note for each that has been given two values."""
+    notes = []
     keys = {
         name: argument(f"--{name}", text, partial(read_scenario_key, name))
         for name, text in flags.items()
@@ -53,7 +56,14 @@ def _point(flags: dict[str, Any], others: list[str], settings: Options, seed: in
             raise InputError(f"--set: got {other!r}, expected KEY=VALUE")
         if (name := key_spelling(written)) not in Scenario.model_fields:
             raise InputError(f"--set {name}: {unknown_key(name, Scenario.model_fields)}")
-        keys[name] = argument(f"--set {name}", value, partial(read_scenario_key, name))
+        new = argument(f"--set {name}", value, partial(read_scenario_key, name))
+        if keys.get(name, new) != new:
+            notes.append(f"--set {name}={value} is used in place of {keys[name]}.")
+        keys[name] = new
+    return keys, notes
+
+
+def _point(keys: dict[str, Any], settings: Options, seed: int) -> Point:
     targets = keys.keys() & ALTERNATIVES["transmission"]
     if not targets:
         raise InputError("--prevalence: got nothing, expected a share such as 30%, or else --cases")
