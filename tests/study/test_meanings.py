@@ -59,3 +59,40 @@ def test_a_key_that_changes_within_a_series_is_named(read, first, said):
 
 def test_vector_control_is_said_to_be_a_new_cut(read):
     assert "new cut" in read("District,Population,Cases,Vector control", "A,50000,10,60%")[1]
+
+
+@pytest.mark.parametrize(
+    ("titles", "cells", "cases", "notice"),
+    [
+        ("Total cases,Pf cases", "80,70", 80, "'Total cases' as P. vivax alone"),
+        ("Pv cases,Imported,Pf cases", "80,70,300", 80, "'Imported' as P. vivax alone"),
+        ("Species,Cases", "P. falciparum,80", 80, "'P. falciparum' were read as P. vivax"),
+        ("Pv introduced,Pv indigenous", "10,8", 8, "all cases, 'Pv introduced' too"),
+        ("Pv 2024,Pv 2025", "45,9", 9, "read only 'Pv 2025'"),
+        ("Pv cases,care_seekng", "80,90%", 80, "(did you mean 'care_seeking'?)"),
+    ],
+)
+def test_a_column_that_is_not_read_casts_doubt(read, titles, cells, cases, notice):
+    site, notices = read(f"District,Population,{titles}", f"A,50000,{cells}")
+    assert site.keys["cases"] == cases
+    assert notice in notices
+
+
+def test_plain_columns_cast_no_doubt(read):
+    _, notices = read("District,Population,Pv cases,Pf cases", "A,50000,80,70")
+    assert notices.endswith("ignored the columns 'Pf cases'")
+    assert "\n" not in notices
+
+
+@pytest.mark.parametrize(("last", "doubted"), [(4, True), (0, False)])
+def test_gaps_in_a_table_without_zeros_may_be_zeros(read, last, doubted):
+    rows = "A,2025,2,900,3", f"A,2025,8,900,{last}"
+    _, notices = read("District,Year,Month,Population,Pv cases", *rows)
+    assert ("no row says 0" in notices) == doubted
+
+
+@pytest.mark.parametrize(("second", "months"), [("2025,2025-02-01", 1), ("2026,2026-03-09", 12)])
+def test_a_date_beside_a_year_is_used_if_it_says_more(read, second, months):
+    rows = "A,2025,2025-01-01,900,3", f"A,{second},900,4"
+    site, _ = read("District,Year,Date,Population,Pv cases", *rows)
+    assert [period.months for period in site.periods] == [months] * 2

@@ -145,3 +145,42 @@ def test_a_test_that_no_option_uses_is_pointed_out(study_of):
 
     assert "test_sensitivity, so it has no effect" in notices("mda")
     assert "no effect" not in notices("serology")
+
+
+@pytest.mark.parametrize(
+    ("base", "own", "imported", "importation"),
+    [
+        ("importation: 0.01", "", 50, 0),
+        ("importation: 0.01", "", 0, 0.01),
+        ("", "importation: 2", 50, 2),
+    ],
+)
+def test_imported_cases_win_as_a_cell_does(study_of, base, own, imported, importation):
+    study = (
+        f"preset: field\nscenario: {{{base}}}\nsites: sites.csv\n"
+        f"experiments: {{a: {{rounds: 0, scenario: {{{own}}}}}}}"
+    )
+    sites = f"site,year,people,cases,imported\nA,2026,9000,100,{imported}"
+    (point,) = points(study_of(study, sites))
+    assert point.scenario.importation == importation
+    assert ("importation" in point.observations.given) == bool(importation)
+
+
+@pytest.mark.parametrize(
+    ("keys", "notice"),
+    [
+        ("vector_control: 60%", "leave out nets that are in place"),
+        ("follow_up_days: 365", "follow_up_days leaves no time"),
+        ("routine_radical_cure: 95%", "fewer are cured"),
+    ],
+)
+def test_a_base_that_undoes_the_question_gets_a_notice(study_of, keys, notice):
+    def notices(keys):
+        study = (
+            f"preset: field\nscenario: {{cases: 50, {keys}}}\nexperiments: {{a: {{goal: "
+            "no_local_infection, options: {now: , better: {new_routine_radical_cure: 75%}}}}"
+        )
+        return " ".join(study_of(study).notices)
+
+    assert notice in notices(keys)
+    assert notice not in notices("humans: 9000")

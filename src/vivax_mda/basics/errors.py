@@ -1,6 +1,8 @@
 """The errors that users can mend, which are shown without a traceback."""
 
-from collections.abc import Iterable
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 FAILED, BAD_INPUT = 1, 2  # exit codes
@@ -19,6 +21,19 @@ class InputError(ValueError):
 
 class UnreachableError(InputError):
     """Data that the model cannot reproduce. In a study, this stops only the site that has them."""
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    """Print them and exit. Python would add a traceback, and so would Snakemake."""
+    try:
+        yield
+    except InputError as error:
+        print("\n".join(f"error: {problem}" for problem in error.problems), file=sys.stderr)
+        sys.exit(BAD_INPUT)
+    except OSError as error:
+        print(f"error: {error.filename}: {error.strerror}", file=sys.stderr)
+        sys.exit(FAILED)
 
 
 def closest(word: str, known: Iterable[str], cutoff: float = 0.7) -> str | None:

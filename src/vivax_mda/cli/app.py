@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from vivax_mda.basics.errors import BAD_INPUT, FAILED, InputError
+from vivax_mda.basics.errors import plain_errors
 from vivax_mda.basics.files import bundled
 from vivax_mda.basics.machine import spare_the_garbage_collector
 from vivax_mda.basics.provenance import VERSION
@@ -196,11 +196,5 @@ def main() -> None:
     spare_the_garbage_collector()
     for stream in (sys.stdout, sys.stderr):  # a site's name must not crash an ASCII terminal
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    try:
+    with plain_errors():
         app(prog_name="vivax-mda")
-    except InputError as error:
-        print("\n".join(f"error: {problem}" for problem in error.problems), file=sys.stderr)
-        sys.exit(BAD_INPUT)
-    except OSError as error:
-        print(f"error: {error.filename}: {error.strerror}", file=sys.stderr)
-        sys.exit(FAILED)

@@ -33,8 +33,6 @@ class _Dumper(yaml.SafeDumper):
 def check_study(path: Path, full: bool) -> None:
     study = read_study([path], inspect=rehearse, full=full)
     plan = plan_study(study)
-    for notice in plan.notices + missing_files(plan):
-        print(f"notice: {notice}", file=sys.stderr)
     if full or study.table is None or len(study.table.sites) < MANY_SITES:
         experiments = {
             name: keys
@@ -51,6 +49,9 @@ def check_study(path: Path, full: bool) -> None:
         print("".join(f"# {site}: {why}\n" for site, why in absent.items()), end="")
     if study.table:
         print("\n".join(f"# {line}" for line in summary(study, study.table)))
+    sys.stdout.flush()  # notices come late, where they do not scroll away
+    for notice in plan.notices + missing_files(plan):
+        print(f"notice: {notice}", file=sys.stderr)
     print("\n".join(f"# {line}" for line in _size(study, plan)))
 
 
@@ -67,9 +68,10 @@ def _size(study: Study, plan: Plan) -> list[str]:
         lines.append(f"{experiment.name}: {size}" + (engines and f", engine {engines}"))
     jobs, cores = sum(map(len, plan.jobs.values())) + 1, available_cores()
     time = _duration(run_seconds(plan, cores))
+    runs = any(point.scenario for each in study.experiments for point in each.points)
     return [
         *lines,
-        f"No problems. {counted(jobs, 'job')}; "
+        f"{'No problems' if runs else 'Nothing can be simulated'}. {counted(jobs, 'job')}; "
         f"estimated run time {time} on {counted(cores, 'core')}.",
     ]
 

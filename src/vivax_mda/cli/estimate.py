@@ -124,7 +124,7 @@ def _lines(scenario: Scenario, result: dict[str, Any], goal: str) -> list[str]:
         )
     chances = {"p_elimination": f"elimination by {clock.describe_day(scenario, result['end_day'])}"}
     if phrases.IMPORTATION in result["notes"] or goal != "elimination":
-        chances["p_no_local_infection"] = "no locally acquired infection in the last three years"
+        chances["p_no_local_infection"] = phrases.NO_LOCAL_INFECTION
     for name, what in chances.items():
         lines.append(f"Probability of {what}: {phrases.chance(result, name)}")
         if result.get(f"{name}_q05") != result.get(f"{name}_q95"):

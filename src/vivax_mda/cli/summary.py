@@ -65,7 +65,7 @@ def _extent(key: str, sites: list[Site]) -> str:
     ]
     if not ends or not all(isinstance(end, int | float) for end in ends):
         return ""
-    latest = " in the latest year" * bool(periods and key == "cases")
+    latest = " a year, lately" * bool(periods and key == "cases")
     return (
         f": {value_label(key, min(ends))} to {value_label(key, max(ends))}{latest}, "
         f"at {counted(len(values), 'site')}"

@@ -53,6 +53,8 @@ class BetterCare(Process):
             return (
                 "new_care_seeking is below care_seeking: a smaller share of illnesses is treated."
             )
+        if _new_values(scenario)[1] < scenario.routine_radical_cure:
+            return "new_routine_radical_cure is below routine_radical_cure: fewer are cured."
         idle = BetterCare.first_act(scenario) < math.inf and not scenario.symptomatic_share
         return "Nobody falls ill (symptomatic_share is 0), so better care has no effect." * idle
 

@@ -54,7 +54,7 @@ class Biting(Process):
     outputs = (
         Output(
             "no_local_infection",
-            "no locally acquired infection in the last three years",
+            "no locally acquired infection in the final three years",
             "chance",
             _no_local_infection,
             variable="p_no_local_infection",

@@ -69,10 +69,23 @@ class Grid:
                         fault, f"{self.place}{label and ', at '}{label}{site}: {fault}"
                     )
         problems += faults.values()
-        notices += [f"{self.place}: {notice}" for notice in _idle_keys(points)]
+        notices += [f"{self.place}: {notice}" for notice in self._doubts(points)]
         if self.options.engine is None and "engine" not in self.axes:
             points = _with_one_engine(points)
         return with_draws(points, self._shared_layers(), self.seed)
+
+    def _doubts(self, points: list[Point]) -> list[str]:
+        doubts = _idle_keys(points)
+        if self.choices and layered(self.base, self.own).get("vector_control"):
+            doubts.append(f"the scenario's vector_control is {phrases.NEW_NETS}")
+        if self.options.goal == "no_local_infection" and any(
+            point.scenario and point.scenario.follow_up_days <= 3 * YEAR for point in points
+        ):
+            doubts.append(
+                "The goal is three years with no local infection, and follow_up_days leaves no "
+                "time to get there first; raise it."
+            )
+        return doubts
 
     def _shared_layers(self) -> list[dict[str, Any]]:
         varied = [{name: value} for name, values in self.axes.items() for value in values]
@@ -153,7 +166,12 @@ class Grid:
         )
         if site is None or not (site.periods or site.survey) or overridden:
             return keys, None
-        data = observations_of(site, layered(keys, later), self.start_date, self.options.fit_years)
+        window = self.start_date, self.options.fit_years
+        data = observations_of(site, layered(keys, later), *window)
+        if any(period.imported for period in data.periods):  # these win over the base, like a cell
+            base = {k: v for k, v in self.base.items() if k not in ALTERNATIVES["importation"]}
+            keys = layered(base, site.keys)
+            data = observations_of(site, layered(keys, later), *window)
         if site.periods:  # a rough level, which the fit replaces
             recent = [each for each in data.periods if each.end > data.periods[-1].end - 24]
             recent = recent if any(each.cases for each in recent) else [*data.periods]

@@ -14,11 +14,16 @@ from vivax_mda.model.clock import (
     nearest_day,
 )
 from vivax_mda.model.scenario import Scenario, unseen_by_deterministic_model
-from vivax_mda.processes import PROCESSES
+from vivax_mda.processes import OUTPUTS, PROCESSES
 
 NOTABLE_FADING = 0.05  # of runs
 MOST_FADING = 0.5  # past this, the runs that are left do not stand for the place
 NO_ROUNDS = "no rounds"
+NO_LOCAL_INFECTION = OUTPUTS["no_local_infection"].meaning
+NEW_NETS = (
+    "a new cut in mosquitoes, under every option; "
+    "leave out nets that are in place, since the data show their effect already"
+)
 NO_MALARIA = "No malaria here: there is nothing to eliminate."
 NO_CASES = "No cases were reported, so there is nothing to calibrate to and it was not simulated."
 OLD_DATA = "The data are old"

@@ -3,15 +3,14 @@
 import os
 import re
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from snakemake.logging import logger
 
-from vivax_mda.basics.errors import BAD_INPUT, FAILED, InputError
+from vivax_mda.basics.errors import plain_errors
 from vivax_mda.basics.fingerprint import PACKAGE, digest
 from vivax_mda.pipeline.plan import PlannedJob
 from vivax_mda.workflow import stored_plan
@@ -19,19 +18,6 @@ from vivax_mda.workflow.cluster import choose_status_command
 
 # Through the environment, so that moving the installation reruns nothing.
 PYTHON = 'PYTHONPATH="$VIVAX_MDA_PATH" "$VIVAX_MDA_PYTHON" -P'
-
-
-@contextmanager
-def _plain_errors() -> Iterator[None]:
-    """Snakemake would add stack frames to an exception, even to one of its own."""
-    try:
-        yield
-    except InputError as error:
-        print("\n".join(f"error: {problem}" for problem in error.problems), file=sys.stderr)
-        sys.exit(BAD_INPUT)
-    except OSError as error:
-        print(f"error: {error.filename}: {error.strerror}", file=sys.stderr)
-        sys.exit(FAILED)
 
 
 def _tell(notices: list[str]) -> None:
@@ -46,7 +32,7 @@ class Workflow:
         self._snakemake = workflow
         # A cluster job must follow the plan that started it, whatever has finished since.
         variable = f"VIVAX_MDA_PLAN_{digest(workflow.modifier.namespace)}"
-        with _plain_errors():
+        with plain_errors():
             if workflow.is_main_process:
                 os.environ[variable] = str(self._make_plan(config))
             self.plan = stored_plan.load(Path(os.environ[variable]))
@@ -74,7 +60,7 @@ class Workflow:
         os.environ |= {"VIVAX_MDA_PYTHON": python, "VIVAX_MDA_PATH": path}
 
     def start(self) -> None:
-        with _plain_errors():
+        with plain_errors():
             if self._snakemake.executor_plugin.name == "slurm":
                 _tell(choose_status_command(self._snakemake.executor_settings))
             stored_plan.tidy_up(self.plan)

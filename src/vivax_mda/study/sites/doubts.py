@@ -2,13 +2,19 @@
 
 import re
 import unicodedata
-from itertools import accumulate
+from collections.abc import Iterator
+from itertools import accumulate, pairwise
 
 from vivax_mda.study.sites.cells import ColumnReader, is_missing
 from vivax_mda.study.sites.header import Header
-from vivax_mda.study.sites.sheets import Sheet
+from vivax_mda.study.sites.meanings import OTHER_SPECIES, PART_OF_CASES, VIVAX, says
+from vivax_mda.study.sites.sheets import Row, Sheet
 from vivax_mda.study.sites.site import Site
 from vivax_mda.study.sites.units import unit_in
+from vivax_mda.wording.phrases import first_few
+
+_MALARIA = ("cases", "incidence", "prevalence")
+_YEAR = re.compile(r"(19|20)\d\d")
 
 
 def doubts_about_units(
@@ -40,6 +46,49 @@ def doubts_about_units(
         "where 1 is 100%, so the sites range from "
         f"{100 * min(values):g}% to {100 * max(values):g}%. But see {clues[0]}: "
         f"if they are percentages, head the column '{read.column.title} (%)'"
+    ]
+
+
+def doubts_about_cases(header: Header, rows: list[Row]) -> Iterator[str]:
+    """What the columns that were not read suggest of those that count malaria."""
+    place, columns = header.row.place, header.keys | header.data
+    unread = [column for column in header.ignored if column.index not in header.filters]
+    counts = [columns[key].title for key in (*_MALARIA, "imported") if key in columns]
+    others = [column.title for column in unread if says(column.title, OTHER_SPECIES)]
+    for title in counts if others else ():
+        if not says(title, VIVAX):
+            yield f"{place}: read {title!r} as P. vivax alone, although it is beside {others[0]!r}"
+    for column in unread:
+        texts = sorted({row.field(column.index).text for row in rows})
+        if named := [text for text in texts if len(text) < 25 and says(text, OTHER_SPECIES)]:
+            yield (
+                f"{place}: rows whose {column.title!r} is {named[0]!r} were read as P. vivax; "
+                "keep the right rows with `where`"
+            )
+    parts = [repr(column.title) for column in unread if says(column.title, PART_OF_CASES)]
+    if parts and "cases" in columns:
+        yield f"{place}: {columns['cases'].title!r} must count all cases, {first_few(parts)} too"
+    for title in (columns[key].title for key in _MALARIA if key in columns):
+        if any(_YEAR.sub("", column.title) == _YEAR.sub("", title) != title for column in unread):
+            yield (
+                f"{place}: got a column for each year, and read only {title!r}; to use them all "
+                "and fit the trend, give each site a row for each year"
+            )
+
+
+def unwritten_zeros(header: Header, sites: list[Site]) -> list[str]:
+    """A table that was counted from a list of patients has no row where there were none."""
+    series = [site for site in sites if site.periods]
+    gappy = [
+        site.name
+        for site in series
+        if any(first.end < then.first_month for first, then in pairwise(site.periods))
+    ]
+    if not gappy or any(period.cases == 0 for site in series for period in site.periods):
+        return []
+    return [
+        f"{header.row.place}: {first_few(gappy)}: periods are left out, and no row says 0. They "
+        "were read as missing; if they had no cases, add them as 0, or malaria is overstated"
     ]
 
 

@@ -8,13 +8,12 @@ from typing import NamedTuple
 from vivax_mda.basics.errors import InputError
 from vivax_mda.basics.quantities import key_spelling
 from vivax_mda.study.sites.header import PLACE_WORDS
-from vivax_mda.study.sites.meanings import is_local_only, says
+from vivax_mda.study.sites.meanings import OTHER_SPECIES, PART_OF_CASES, VIVAX, is_local_only, says
 from vivax_mda.study.sites.sheets import Row, Sheet, readings
 from vivax_mda.study.sites.table import is_number
 from vivax_mda.study.sites.units import unit_in
 
-_VIVAX = r"\bp\.? ?v\b|vivax|\bpv"
-_NOT_VIVAX = r"\bp\.? ?f\b|falcip|\bpf|mixed|death|malariae|ovale"
+_NOT_VIVAX = OTHER_SPECIES + "|mixed|death"
 # For each key: what its header may say, and what it must not. The first key to fit takes a column.
 _SIGNS = {
     "year": (r"^(year|yr|a[nñ]o|ann[eé]e|tahun)\b|\byear$", r"case|pop|per |/"),
@@ -28,7 +27,7 @@ _SIGNS = {
         r"per |/|%|densit|under|<|male|growth",
     ),
     "cases": (
-        r"cases?\b|confirmed|casos|\bcas\b|kasus|" + _VIVAX,
+        r"cases?\b|confirmed|casos|\bcas\b|kasus|" + VIVAX,
         r"%|rate|per |suspect|share|tested|import|" + _NOT_VIVAX,
     ),
 }
@@ -112,11 +111,12 @@ def _guess(sheet: Sheet, start: int) -> Iterator[Guess]:
             and (title in numeric or key in {"month", "date"})
             and says(title, sign, unless=counter_sign)
         ]:
-            # Vivax before all malaria, and then the latest year.
+            # Vivax before all malaria, all its cases before some, and then the latest year.
             best = max(
                 fits,
                 key=lambda title: (
-                    says(title, _VIVAX),
+                    says(title, VIVAX),
+                    not says(title, PART_OF_CASES),
                     not is_local_only(title),
                     re.findall(r"(?:19|20)\d\d", title),
                 ),
@@ -126,7 +126,7 @@ def _guess(sheet: Sheet, start: int) -> Iterator[Guess]:
             )
     # Counts say more than rates, and they say how sure they are.
     targets = [key for key in ("cases", "incidence", "prevalence") if key in guesses]
-    targets.sort(key=lambda key: not says(guesses[key].headers[0], _VIVAX))
+    targets.sort(key=lambda key: not says(guesses[key].headers[0], VIVAX))
     dropped = {*targets[1:], *["imported"] * (targets[:1] != ["cases"])}
     texts = [
         title
@@ -140,7 +140,7 @@ def _guess(sheet: Sheet, start: int) -> Iterator[Guess]:
 
 def _with_remark(key: str, title: str, others: list[str], cells: list[str]) -> Guess:
     remarks, unit = [f"or {', '.join(map(repr, others[:3]))}"] * bool(others), ""
-    if key in {"cases", "incidence", "prevalence"} and not says(title, _VIVAX):
+    if key in {"cases", "incidence", "prevalence"} and not says(title, VIVAX):
         remarks.append("it must count P. vivax alone")
     if key == "cases" and is_local_only(title):
         remarks.append("these are local cases, to which any `imported` are added")

@@ -84,6 +84,12 @@ def _word(title: str) -> str:
     return bare if bare in PLACE_WORDS else word
 
 
+def with_guess(title: str) -> str:
+    """An ignored header in quotes, and the key of which it may be a slip."""
+    match = closest(_word(title), [name for name in DEFAULTS if name not in _COMMON_WORDS], 0.85)
+    return repr(title) + f" (did you mean '{match}'?)" * (match not in {None, _word(title)})
+
+
 def _score(row: Row, source: Source) -> tuple[int, int]:
     """How many of a row's cells are headers that we know, and how many are filled."""
     mapped = {

@@ -5,7 +5,11 @@ from dataclasses import replace
 
 from vivax_mda.study.sites.header import Header
 from vivax_mda.study.sites.units import Unit
+from vivax_mda.wording.phrases import NEW_NETS
 
+VIVAX = r"\bp\.? ?v\b|vivax|\bpv"
+OTHER_SPECIES = r"\bp\.? ?f\b|falcip|\bpf|malariae|ovale"
+PART_OF_CASES = r"introduc|relaps|reca[ií]d|recrud|induced"
 _MONTHLY = r"monthly|(per|a|/)[ _]?month|mensu[ae]l|bulanan"
 _YEARLY = r"annu|anual|year|\bapi\b|\bipa\b"
 _LOCAL = r"ind[ií]g|\blocal(ly|es)?\b|auto?ch|aut[oó]ct"
@@ -50,8 +54,5 @@ def with_meanings(header: Header, problems: list[str], notices: list[str]) -> He
             "which counts local cases only"
         )
     if nets := keys.get("vector_control"):
-        notices.append(
-            f"{place}: read {nets.title!r} as a new cut in mosquitoes, under every option; "
-            "leave out nets that are in place, since the data show their effect already"
-        )
+        notices.append(f"{place}: read {nets.title!r} as {NEW_NETS}")
     return replace(header, keys=keys)

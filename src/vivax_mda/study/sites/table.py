@@ -8,8 +8,14 @@ from pathlib import Path
 
 from vivax_mda.basics.errors import InputError
 from vivax_mda.study.sites.cells import ColumnReader, decimal_mark, is_missing
-from vivax_mda.study.sites.doubts import doubts_about_units, near_namesakes, unlabelled_totals
-from vivax_mda.study.sites.header import Header, find_table, read_header
+from vivax_mda.study.sites.doubts import (
+    doubts_about_cases,
+    doubts_about_units,
+    near_namesakes,
+    unlabelled_totals,
+    unwritten_zeros,
+)
+from vivax_mda.study.sites.header import Header, find_table, read_header, with_guess
 from vivax_mda.study.sites.meanings import adds_imported, with_meanings
 from vivax_mda.study.sites.periods import When, period_reader
 from vivax_mda.study.sites.rows import chosen_rows, site_names, site_rows
@@ -36,11 +42,11 @@ def read_sites(source: Source, folder: Path, problems: list[str], notices: list[
     if not rows:
         raise InputError(f"{path}: got no sites, expected a row for each below the header")
     names = site_names(header, rows)
-    header = _without_idle_columns(header, rows, source, repeats=len({*names}) < len(names))
+    header = _without_idle_columns(header, rows, source, names)
     unused = sorted(
         {*header.ignored, *header.places} - {*header.names}, key=lambda column: column.index
     )
-    if titles := [repr(column.title) for column in unused if column.index not in header.filters]:
+    if titles := [with_guess(each.title) for each in unused if each.index not in header.filters]:
         notices.append(f"{header.row.place}: ignored the columns {', '.join(titles)}")
     header = with_meanings(header, problems, notices)
 
@@ -70,6 +76,7 @@ def read_sites(source: Source, folder: Path, problems: list[str], notices: list[
         )
     notices += doubts_about_units(sheet, header, readers, sites) + unlabelled_totals(sites)
     notices += near_namesakes(sites)
+    notices += [*doubts_about_cases(header, rows), *unwritten_zeros(header, sites)]
     numeric = [
         column.title
         for column in header.ignored
@@ -83,17 +90,21 @@ def is_number(text: str) -> bool:
     return re.fullmatch(r"-?[\d.,\s]+(e-?\d+)?%?", text) is not None
 
 
-def _without_idle_columns(header: Header, rows: list[Row], source: Source, repeats: bool) -> Header:
+def _without_idle_columns(
+    header: Header, rows: list[Row], source: Source, names: list[str]
+) -> Header:
     """A table is a series if it has periods and cases, and no prevalence to run on."""
     keys, data = header.keys.keys(), header.data.keys()
     by_prevalence = bool(keys & {"prevalence", "m0"})
     is_series = (
         data & {*PERIOD_COLUMNS}
         and keys & {"cases", "incidence"}
-        and (repeats or not by_prevalence)
+        and (len({*names}) < len(names) or not by_prevalence)
     )
     idle = {"prevalence", "m0"} if is_series else {*PERIOD_COLUMNS}
-    idle |= {"date"} if "year" in data else {"month"} if "date" in data else set()
+    if "date" in data:  # it says the same as a year and a month, and more than a year alone
+        by_year = "year" in data and ("month" in data or _one_row_a_year(header, rows, names))
+        idle |= {"date"} if by_year else {"year", "month"}
     idle |= {"imported"} if "cases" not in keys or (by_prevalence and not is_series) else set()
     idle |= (
         {"tested", "positive"}
@@ -123,6 +134,11 @@ def _without_idle_columns(header: Header, rows: list[Row], source: Source, repea
         ignored=header.ignored
         + [column for name, column in (header.keys | header.data).items() if name in idle],
     )
+
+
+def _one_row_a_year(header: Header, rows: list[Row], names: list[str]) -> bool:
+    years = (row.field(header.data["year"].index).text for row in rows)
+    return len({*zip(names, years, strict=True)}) == len(rows)
 
 
 def _entries(
