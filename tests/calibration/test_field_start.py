@@ -66,3 +66,16 @@ def test_a_single_case_a_year_starts_with_infection_in_every_replicate():
 def test_a_target_out_of_reach_is_refused_with_the_range_that_is_not():
     with pytest.raises(vm.InputError, match=r"prevalence: got 0\.9, .* 0 to 0\.4"):
         vm.calibrate(PLACE.replace(prevalence=0.9))
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"treatment_delay_days": 0}, "none reaches a mosquito"),
+        ({"treatment_delay_days": 0.4, "trend": -0.5}, "what the model can reach"),
+    ],
+)
+def test_care_that_ends_every_infection_at_once_is_refused(keys, message):
+    care = {"symptomatic_share": 1, "care_seeking": 1, "routine_radical_cure": 1}
+    with pytest.raises(vm.InputError, match=message):
+        vm.calibrate(vm.Scenario(prevalence=0.9, **care, **keys))

@@ -20,7 +20,7 @@ _YEARS, _UNSETTLED_YEARS = 5, 2
 
 def added_by_trend(response: Response, growth: float) -> Floats:
     """To the logs of prevalence and of cases, at each of `response.broods`."""
-    if not (growth and response.hosts):
+    if not (growth and response.hosts and response.blood_stage[1:].any()):  # or no bite ages
         return np.zeros((2, len(response.broods)))
     return _under_a_rise(response) * _ageing(response, growth) / _ageing(response, _RISE)
 

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from vivax_mda.basics import limits
+from vivax_mda.basics.errors import UnreachableError
 from vivax_mda.basics.quantities import YEAR
 from vivax_mda.engines.individual.hosts import Hosts
 from vivax_mda.model.abundance import Floats
@@ -99,6 +100,11 @@ def _response(scenario: Scenario, effort: float) -> Response:
     from scipy.interpolate import PchipInterpolator  # slow to import
 
     step, blood_stage, cases = _lone_bites(scenario, effort)
+    if not blood_stage.any():
+        raise UnreachableError(
+            f"treatment_delay_days: got {scenario.treatment_delay_days:g} with every infection "
+            "treated, so that none reaches a mosquito; expected a longer delay, or less care"
+        )
     nodes = steady_nodes(scenario, effort)
     force, prevalence, case_rate = np.array(
         [_yearly(scenario, *node, 0).mean(axis=1) for node in nodes]

@@ -136,7 +136,10 @@ def infect(people: People, keys: Any, before: Any, count: int, stream: Any) -> N
 
 @inline
 def pick(people: People, keys: Any, before: Any, word: Any) -> Any:
-    """The slot of somebody whom a random word picks by the strata's shares of bites, or people."""
+    """The slot of somebody whom a random word picks by the strata's shares of bites, or people.
+
+    Of those whose share is below 2⁻³², some get a word and so stand in for their neighbours.
+    """
     luck = int64(word)
     if not keys.uneven:
         return slot_of(people, luck * keys.humans >> 32)

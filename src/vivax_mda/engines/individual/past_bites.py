@@ -21,7 +21,7 @@ from vivax_mda.engines.individual.stepping import count_liver_stage
 from vivax_mda.model.abundance import Floats
 from vivax_mda.model.scenario import Rates, Scenario, rates_of
 from vivax_mda.model.within_host import bite_at, remains
-from vivax_mda.processes.base.blood import start_broods
+from vivax_mda.processes.base.blood import count_cleared, start_broods
 from vivax_mda.processes.base.liver import add_hypnozoites, count_by_host
 from vivax_mda.processes.base.people import People, lifelong
 from vivax_mda.processes.biting import pick
@@ -77,6 +77,7 @@ def populate(people: People, keys: Any, past: PastBites) -> None:
         age, reached = _some_bites(people, keys, past, stream, age, reached)
         start_broods(people, keys, word(stream, 0), people.tally.now + 1.0)
         people.tally.starting = 0
+    count_cleared(people)
     count_liver_stage(people, keys)
 
 

@@ -18,7 +18,7 @@ MOSQUITOES = ("susceptible_mosquitoes", "exposed_mosquitoes", "infectious_mosqui
 _COUNTERS = (
     *("slots", "hypnozoites", "starting", "waiting", "batch"),  # in use
     *("origin", "horizon"),  # the first step in `clearing`, and the last, which is never reached
-    *("dormant", "last_counted", "counted_until"),  # of the hypnozoites that are not ghosts
+    *("all_dormant", "last_counted", "counted_until"),  # of the hypnozoites that are not ghosts
     "haunted",  # whether there may be ghosts
     *("now", "rounds_given", "clear_since", "blood_stage", "liver_stage", "infected_exposure"),
     *MOSQUITOES,

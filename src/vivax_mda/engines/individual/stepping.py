@@ -78,6 +78,7 @@ def advance(
             _at_arrivals(people, keys)
             _at_new_broods(people, keys)
             tally.starting = 0
+            count_cleared(people)
         tally.now += 1
         _after_step(people, keys)
         count_cleared(people)
@@ -110,7 +111,7 @@ def _any_infection(people: People, keys: Any) -> bool:
     if tally.blood_stage + tally.exposed_mosquitoes + tally.infectious_mosquitoes > 0:
         return True
     count_by_host(people, keys)
-    return tally.dormant > 0
+    return tally.all_dormant > 0
 
 
 @inline
@@ -158,7 +159,7 @@ def _draw(people: People, keys: Any, rates: Rates, steps: Steps, stream: Any) ->
 def count_liver_stage(people: People, keys: Any) -> None:
     count_by_host(people, keys)
     tally, count = people.tally, 0
-    for first in range(0, tally.slots * (tally.dormant > 0), WIDTH):
+    for first in range(0, tally.slots * (tally.all_dormant > 0), WIDTH):
         carriers = load(people.dormant, first) > 0
         count += set_bits(bitmask(carriers & (load(people.clear_at, first) <= tally.now)))
     tally.liver_stage = count

@@ -1,7 +1,8 @@
 """The blood-stage infections of a replicate.
 
 A person's broods are cleared together, so all that matters about them is when the last one ends.
-A calendar holds how many people are cleared in each step, and their exposure.
+A calendar holds how many people are cleared in each step, and their exposure. The engine counts
+the present step's when the hooks have returned.
 """
 
 from typing import Any
@@ -25,19 +26,18 @@ def start_broods(people: People, keys: Any, stream: Any, soonest: float) -> None
     # Only a brood that outlasts its host's others changes the calendar. Short loops let the
     # processor wait for many people's memory at once.
     now, origin, uneven, count = tally.now, tally.origin, keys.uneven, tally.starting
-    hosts, befores = people.sifted, people.batch
+    hosts, replaced = people.sifted, people.batch
     if uneven:
         sift(hosts, count, broods, olds, ends)
-    sift(befores, count, olds, olds, ends)
+    sift(replaced, count, olds, olds, ends)
     for each in range(np.uint64(sift(ends, count, ends, olds, ends))):
         exposure = people.exposures[host_of(hosts[each])] if uneven else 0
-        _move(people, uneven, max(befores[each], now) - origin, ends[each] - origin, exposure)
-    count_cleared(people)
+        _move(people, uneven, max(replaced[each], now) - origin, ends[each] - origin, exposure)
 
 
 @inline
 def clear_blood(people: People, keys: Any, slot: Any, works: bool, step: int) -> None:
-    """If it `works`, end somebody's broods by this step. The engine counts them after the hook."""
+    """If it `works`, end somebody's broods by this step."""
     now, origin, old = people.tally.now, people.tally.origin, people.clear_at[slot]
     people.clear_at[slot] = new = min(old, step) if works else old
     _move(

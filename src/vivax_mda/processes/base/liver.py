@@ -39,7 +39,7 @@ def count_by_host(people: People, keys: Any) -> None:
             alive = not haunted or is_alive(people, hypnozoite)
             people.dormant[host_of(hypnozoite)] += alive
             total += alive
-        tally.dormant = total
+        tally.all_dormant = total
     if tally.last_counted < tally.now:
         often = tally.now < tally.last_counted + keys.steps_worth_counting
         tally.counted_until = tally.now + (keys.steps_worth_counting if often else 1)
@@ -61,7 +61,7 @@ def add_hypnozoites(people: People, count: int, slots: Slots, batches: Any) -> N
     if _is_counting(people):
         for each in range(np.uint64(count)):
             people.dormant[slots[each]] += batches[each]
-        tally.dormant += first - tally.hypnozoites
+        tally.all_dormant += first - tally.hypnozoites
     tally.hypnozoites = first
 
 
@@ -82,7 +82,7 @@ def release(people: People, first: int, activations: int, deaths: int, stream: A
             alive = leavers[each] >= mark
             people.dormant[slot] -= alive
             living += alive
-        tally.dormant -= living
+        tally.all_dormant -= living
     else:
         gone = _throw(pool, darts[activations:], deaths, activated, leavers, False)
         for each in range(np.uint64(activated * tally.haunted)):
@@ -101,13 +101,16 @@ def clear_liver(people: People, slot: Any, works: bool) -> None:
     people.cures[slot] += works
     people.tally.haunted |= works
     if _is_counting(people):
-        people.tally.dormant -= works * people.dormant[slot]
+        people.tally.all_dormant -= works * people.dormant[slot]
         people.dormant[slot] *= not works
 
 
 @inline
 def thin_livers(people: People, slots: Slots, killing: float, stream: Any) -> None:
-    """In a round, kill each hypnozoite of these people with a chance, and sweep out the ghosts."""
+    """For `at_dose`: kill each hypnozoite of these different people with a chance.
+
+    That takes a pass over the pool, which sweeps out the ghosts too.
+    """
     tally, pool, kept = people.tally, people.hypnozoites, np.uint64(0)
     if len(slots) == 0 or killing == 0:
         return
@@ -122,7 +125,7 @@ def thin_livers(people: People, slots: Slots, killing: float, stream: Any) -> No
         kept += np.uint64(alive > killed)
     for slot in slots:
         people.dormant[slot] = ~people.dormant[slot]
-    tally.hypnozoites = tally.dormant = int64(kept)
+    tally.hypnozoites = tally.all_dormant = int64(kept)
     tally.haunted = False
 
 

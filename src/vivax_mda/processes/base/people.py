@@ -27,7 +27,7 @@ class People(NamedTuple):
     # For each slot:
     names: NDArray[np.uint32]  # 1 + the number of its person
     clear_at: NDArray[np.int32]  # the first step that starts with no brood
-    dormant: NDArray[np.int32]  # hypnozoites; up to date in a round and at a record
+    dormant: NDArray[np.int32]  # hypnozoites; up to date in a round, or after `count_by_host`
     cures: NDArray[np.uint8]
     exposures: NDArray[np.int32]
     state: Any  # a record of `keep_until` and of what the processes declare
