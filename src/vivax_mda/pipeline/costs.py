@@ -88,11 +88,11 @@ def _day(scenario: Scenario, engine: str) -> Cost:
     broods_per_bite = 1 + rates.per_bite * rates.activation / leaving
     broods = _broods_per_day(scenario)
     parasites = broods / broods_per_bite * parasites_per_person(rates, 1.0)
-    out_of_cache = 1 + 0.5 * math.log10(max(parasites / 1e5, 1))
+    out_of_cache = 14e-9 * math.log10(max(parasites / 1e5, 1))
     each = 28e-9 if leaves_closure(scenario) or scenario.biting_variance else 7e-9
     # Pools and slots with room to grow, and their copy for a campaign.
     megabytes = 20e-6 * parasites + 150e-6 * min(scenario.humans, parasites)
-    return Cost(0.35e-6 * steps + each * broods * out_of_cache, megabytes)
+    return Cost(0.35e-6 * steps + (each + out_of_cache) * broods, megabytes)
 
 
 def _broods_per_day(scenario: Scenario) -> float:
