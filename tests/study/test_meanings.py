@@ -3,7 +3,9 @@
 import pytest
 
 from vivax_mda.basics.errors import InputError
+from vivax_mda.study.sites.doubts import unlabelled_totals
 from vivax_mda.study.sites.guessing import guess_columns
+from vivax_mda.study.sites.site import Site
 from vivax_mda.study.sites.source import SourceReader
 from vivax_mda.study.sites.table import read_sites
 
@@ -96,3 +98,53 @@ def test_a_date_beside_a_year_is_used_if_it_says_more(read, second, months):
     rows = "A,2025,2025-01-01,900,3", f"A,{second},900,4"
     site, _ = read("District,Year,Date,Population,Pv cases", *rows)
     assert [period.months for period in site.periods] == [months] * 2
+
+
+@pytest.mark.parametrize("other", ["Pv 2026 (Jan-Mar)", "Pv 2026 Q1", "Pv target 2030"])
+def test_a_whole_year_that_has_passed_is_preferred(read, other):
+    site, _ = read(f"District,Population,Pv 2025,{other}", "A,50000,80,6")
+    assert site.keys["cases"] == 80
+
+
+@pytest.mark.parametrize(
+    ("title", "doubted"),
+    [("Pv (Jan-Jun 2026)", True), ("Pv YTD", True), ("Pv (Jan-Dec)", False), ("Pv marked", False)],
+)
+def test_cases_of_part_of_a_year_are_doubted(read, title, doubted):
+    assert ("a whole year's" in read(f"District,Population,{title}", "A,50000,6")[1]) == doubted
+
+
+@pytest.mark.parametrize(
+    ("counts", "doubted"),
+    [("2 5 7 13 24 24 35 40", True), ("2 5 7 13 24 23 35 40", False), ("0 0 0 0 0 0 0 1", False)],
+)
+def test_running_totals_are_doubted(read, counts, doubted):
+    rows = (
+        f"A,{year},{month},9000,{count}"
+        for year in (2024, 2025)
+        for month, count in enumerate(counts.split(), 1)
+    )
+    assert ("running totals" in read("District,Year,Month,Population,Pv", *rows)[1]) == doubted
+
+
+def test_positive_tests_beside_another_species_are_doubted(read):
+    _, notices = read("District,Population,Tested,Positive,Pf,Pv", "A,20000,3000,300,200,100")
+    assert "'Positive' as P. vivax alone" in notices
+
+
+def test_people_in_lakhs(read):
+    site, _ = read("District,Population (lakh),Pv incidence per lakh", "A,12.5,40")
+    assert site.keys == {"humans": 1_250_000, "incidence": pytest.approx(0.4)}
+
+
+def test_a_column_of_hidden_counts_is_still_that_of_the_cases(read):
+    rows = (f"A,{2020 + n},9000,{cell}" for n, cell in enumerate(["<5", "-", "nil", "N/A", "9"]))
+    with pytest.raises(InputError, match="'<5'"):
+        read("District,Year,Population,Pv cases", *rows)
+
+
+@pytest.mark.parametrize(("cases", "doubted"), [(150, True), (140, False)])
+def test_a_total_of_two_rows_needs_their_cases_too(cases, doubted):
+    rows = {"A": (2000, 100.0), "B": (1000, 50.0), "North": (3000, cases), "C": (70, 1.0)}
+    sites = [Site(name, "", {"humans": row[0], "cases": row[1]}) for name, row in rows.items()]
+    assert any("'North'" in notice for notice in unlabelled_totals(sites)) == doubted

@@ -69,7 +69,7 @@ def _sites_block(file: str, guesses: Guesses) -> Iterator[str]:
             yield f'    # {key}: "its header"  # none was recognised, and the study needs one'
     if guesses.unused:
         yield _comment(
-            "Not mapped, and read only if headed like a key: "
+            "Not mapped, and read only if headed like a key that no mapped column settles: "
             f"{first_few([*map(repr, guesses.unused)], 12)}"
         )
     yield "  # To keep only some rows, add for example where: {Province: [North, East]}"

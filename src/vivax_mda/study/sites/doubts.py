@@ -3,7 +3,8 @@
 import re
 import unicodedata
 from collections.abc import Iterator
-from itertools import accumulate, pairwise
+from itertools import accumulate, groupby, pairwise
+from typing import Any
 
 from vivax_mda.study.sites.cells import ColumnReader, is_missing
 from vivax_mda.study.sites.header import Header
@@ -14,6 +15,7 @@ from vivax_mda.study.sites.units import unit_in
 from vivax_mda.wording.phrases import first_few
 
 _MALARIA = ("cases", "incidence", "prevalence")
+_FEWEST_RISES = 6  # fewer can be chance
 _YEAR = re.compile(r"(19|20)\d\d")
 
 
@@ -53,7 +55,7 @@ def doubts_about_cases(header: Header, rows: list[Row]) -> Iterator[str]:
     """What the columns that were not read suggest of those that count malaria."""
     place, columns = header.row.place, header.keys | header.data
     unread = [column for column in header.ignored if column.index not in header.filters]
-    counts = [columns[key].title for key in (*_MALARIA, "imported") if key in columns]
+    counts = [columns[key].title for key in (*_MALARIA, "imported", "positive") if key in columns]
     others = [column.title for column in unread if says(column.title, OTHER_SPECIES)]
     for title in counts if others else ():
         if not says(title, VIVAX):
@@ -92,6 +94,24 @@ def unwritten_zeros(header: Header, sites: list[Site]) -> list[str]:
     ]
 
 
+def running_totals(header: Header, sites: list[Site]) -> list[str]:
+    """Bulletins often give the year's cases so far."""
+
+    def only_rises(site: Site) -> bool:
+        changes = [
+            later.cases - earlier.cases
+            for _, year in groupby(site.periods, lambda period: period.first_month // 12)
+            for earlier, later in pairwise(year)
+        ]
+        return sum(change > 0 for change in changes) >= _FEWEST_RISES and min(changes) >= 0
+
+    names = [site.name for site in sites if only_rises(site)]
+    return [
+        f"{header.row.place}: {first_few(names)}: cases never fall within a year. They were read "
+        "as each month's own; if they are running totals, malaria is overstated"
+    ] * bool(names)
+
+
 def near_namesakes(sites: list[Site]) -> list[str]:
     """Names that differ only in accents, spaces or punctuation."""
     first: dict[str, Site] = {}
@@ -104,7 +124,10 @@ def near_namesakes(sites: list[Site]) -> list[str]:
 
 
 def unlabelled_totals(sites: list[Site]) -> list[str]:
-    """A row whose people are exactly those of three or more rows next to it."""
+    """A row whose people are exactly those of the rows next to it.
+
+    Two round numbers often add up to a third, so then the cases must as well.
+    """
     sums = list(
         accumulate(
             (people if isinstance(people := site.keys.get("humans"), int) else 0 for site in sites),
@@ -117,9 +140,17 @@ def unlabelled_totals(sites: list[Site]) -> list[str]:
         own = sums[index + 1] - sums[index]
         above = index - rows_before.get(sums[index] - own, index)
         below = rows_before.get(sums[index + 1] + own, 0) - index - 1
-        if own and max(above, below) >= min(3, max(len(sites) - 1, 2)):
+        parts = (
+            sites[index - above : index] if above > below else sites[index + 1 : index + 1 + below]
+        )
+        if own and len(parts) > 1 and (len(parts) >= min(3, len(sites) - 1) or _adds(parts, site)):
             notices.append(
-                f"{site.place}: {site.name!r} has exactly the people of the {max(above, below)} "
+                f"{site.place}: {site.name!r} has exactly the people of the {len(parts)} "
                 "rows next to it; it was read as a site, so delete it if it is their total"
             )
     return notices[:3]
+
+
+def _adds(parts: list[Site], whole: Site) -> bool:
+    cases: list[Any] = [site.keys.get("cases") for site in (whole, *parts)]
+    return all(isinstance(each, int | float) for each in cases) and cases[0] == sum(cases[1:])

@@ -7,13 +7,22 @@ from typing import NamedTuple
 
 from vivax_mda.basics.errors import InputError
 from vivax_mda.basics.quantities import key_spelling
+from vivax_mda.study.sites.cells import is_missing
 from vivax_mda.study.sites.header import PLACE_WORDS
-from vivax_mda.study.sites.meanings import OTHER_SPECIES, PART_OF_CASES, VIVAX, is_local_only, says
+from vivax_mda.study.sites.meanings import (
+    OTHER_SPECIES,
+    PART_OF_CASES,
+    VIVAX,
+    is_local_only,
+    is_part_of_year,
+    says,
+)
 from vivax_mda.study.sites.sheets import Row, Sheet, readings
 from vivax_mda.study.sites.table import is_number
 from vivax_mda.study.sites.units import unit_in
 
-_NOT_VIVAX = OTHER_SPECIES + "|mixed|death"
+_NOT_VIVAX = OTHER_SPECIES + "|mixed|death|target|projected|forecast"
+_WITHHELD = re.compile(r"[<≤]\s*\d+|nil", re.IGNORECASE)  # refused when they are read
 # For each key: what its header may say, and what it must not. The first key to fit takes a column.
 _SIGNS = {
     "year": (r"^(year|yr|a[nñ]o|ann[eé]e|tahun)\b|\byear$", r"case|pop|per |/"),
@@ -95,12 +104,18 @@ def _header_row(sheet: Sheet) -> int | None:
 
 def _cells(sheet: Sheet, start: int, title: str) -> list[str]:
     index = [field.text for field in sheet.rows[start].fields].index(title)
-    return [text for row in sheet.rows[start + 1 :] if (text := row.field(index).text)]
+    fields = (row.field(index) for row in sheet.rows[start + 1 :])
+    return [field.text for field in fields if not is_missing(field)]
+
+
+def _is_numeric(cells: list[str]) -> bool:
+    numbers = sum(map(is_number, cells))
+    return 2 * numbers > sum(not _WITHHELD.fullmatch(cell) for cell in cells)
 
 
 def _guess(sheet: Sheet, start: int) -> Iterator[Guess]:
     cells = {title: _cells(sheet, start, title) for title in sheet.rows[start].filled}
-    numeric = {title for title, own in cells.items() if 2 * sum(map(is_number, own)) > len(own)}
+    numeric = {title for title, own in cells.items() if _is_numeric(own)}
     guesses: dict[str, Guess] = {}
     for key, (sign, counter_sign) in _SIGNS.items():
         taken = {guess.headers[0] for guess in guesses.values()}
@@ -111,13 +126,14 @@ def _guess(sheet: Sheet, start: int) -> Iterator[Guess]:
             and (title in numeric or key in {"month", "date"})
             and says(title, sign, unless=counter_sign)
         ]:
-            # Vivax before all malaria, all its cases before some, and then the latest year.
+            # Vivax before all malaria, all its cases before some, and then the latest whole year.
             best = max(
                 fits,
                 key=lambda title: (
                     says(title, VIVAX),
                     not says(title, PART_OF_CASES),
                     not is_local_only(title),
+                    not is_part_of_year(title),
                     re.findall(r"(?:19|20)\d\d", title),
                 ),
             )

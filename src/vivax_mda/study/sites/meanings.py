@@ -10,6 +10,12 @@ from vivax_mda.wording.phrases import NEW_NETS
 VIVAX = r"\bp\.? ?v\b|vivax|\bpv"
 OTHER_SPECIES = r"\bp\.? ?f\b|falcip|\bpf|malariae|ovale"
 PART_OF_CASES = r"introduc|relaps|reca[ií]d|recrud|induced"
+_MONTH = (
+    r"\b(jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?"
+    r"|oct(ober)?|nov(ember)?|dec(ember)?)\b"
+)
+_PART_OF_YEAR = _MONTH + r"|\b(q[1-4]|h[12]|ytd|to date|so far|quarter|week)\b"
+_WHOLE_YEAR = r"\bjan.*\bdec|\bapr.*\bmar|\bjul.*\bjun|\boct.*\bsep"
 _MONTHLY = r"monthly|(per|a|/)[ _]?month|mensu[ae]l|bulanan"
 _YEARLY = r"annu|anual|year|\bapi\b|\bipa\b"
 _LOCAL = r"ind[ií]g|\blocal(ly|es)?\b|auto?ch|aut[oó]ct"
@@ -22,6 +28,10 @@ def says(title: str, sign: str, unless: str = "") -> bool:
 
 def is_local_only(title: str) -> bool:
     return says(title, _LOCAL, unless="import")
+
+
+def is_part_of_year(title: str) -> bool:
+    return says(title, _PART_OF_YEAR, unless=_WHOLE_YEAR)
 
 
 def adds_imported(header: Header) -> bool:
@@ -48,6 +58,12 @@ def with_meanings(header: Header, problems: list[str], notices: list[str]) -> He
             )
     if (cases := keys.get("cases")) and not by_month and says(cases.title, _MONTHLY, _YEARLY):
         problems.append(f"{place}: cases: got {cases.title!r} with no months, expected a year's")
+    for column in (keys[key] for key in ("cases", "incidence") if key in keys and not by_month):
+        if is_part_of_year(column.title):
+            notices.append(
+                f"{place}: read {column.title!r} as a whole year's; "
+                "if it is less, give a year's instead, or a row for each month"
+            )
     if adds_imported(header):
         notices.append(
             f"{place}: added {header.data['imported'].title!r} to {keys['cases'].title!r}, "

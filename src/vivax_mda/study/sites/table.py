@@ -12,6 +12,7 @@ from vivax_mda.study.sites.doubts import (
     doubts_about_cases,
     doubts_about_units,
     near_namesakes,
+    running_totals,
     unlabelled_totals,
     unwritten_zeros,
 )
@@ -75,7 +76,7 @@ def read_sites(source: Source, folder: Path, problems: list[str], notices: list[
             f"{header.row.place}: {blank:,} rows have no count of cases; they are missing, not zero"
         )
     notices += doubts_about_units(sheet, header, readers, sites) + unlabelled_totals(sites)
-    notices += near_namesakes(sites)
+    notices += near_namesakes(sites) + running_totals(header, sites)
     notices += [*doubts_about_cases(header, rows), *unwritten_zeros(header, sites)]
     numeric = [
         column.title

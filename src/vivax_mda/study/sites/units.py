@@ -13,11 +13,12 @@ class Unit(NamedTuple):
 
 
 _UNITS = {
-    r"(?:per|/)[\s_]*(?:100[, ]?000|100k)": Unit("per 100,000", 1e-5),
+    r"(?:per|/)[\s_]*(?:100[, ]?000|100k|lakh)": Unit("per 100,000", 1e-5),
     r"(?:per|/)[\s_]*10[, ]?000": Unit("per 10,000", 1e-4),
     r"‰|(?:per|/)[\s_]*(?:1[, ]?000|thousand|mille)": Unit("per 1000", 1e-3),
     r"%|per\s?cent(?:age)?|pct|(?:per|/)[\s_]*100": Unit("percent", 1e-2),
     r"thousands|'000s?|(?<![\d,])000s": Unit("thousands", 1e3),
+    r"lakhs?": Unit("lakhs", 1e5),
     r"millions": Unit("millions", 1e6),
     r"(?<=\()(?:share|proportion|fraction)|^(?:share|proportion|fraction)": Unit("share", 1),
 }
