@@ -22,7 +22,7 @@ experiments:
     goal: no_local_infection  # for three years, as WHO asks; or `elimination`, of every parasite
     target: 80%  # the probability that you want
     timing: every 30 days from February  # or a list of dates or months, or `optimal`
-    least_interval: 14 days  # for `optimal`: a course of primaquine lasts up to two weeks
+    least_interval: 14 days  # for a search: a course of primaquine lasts up to two weeks
     options:
       current care:
       better care:

@@ -58,7 +58,9 @@ def test_every_row_of_the_tutorials_last_table(change, place, shared_folder):
         section = section[name]
     section |= yaml.safe_load(change)
     with chdir(shared_folder):
-        assert "can reach the target" in run_small(yaml.safe_dump(study, sort_keys=False))
+        report = run_small(yaml.safe_dump(study, sort_keys=False))
+    assert "can reach the target" in report
+    assert ("starts sooner may do better" in report) == (change == "timing: elimination")
 
 
 def test_the_tutorials_commands(tmp_path):

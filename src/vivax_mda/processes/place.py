@@ -98,5 +98,6 @@ class Place(Process):
     assumption = (
         "It means no infection in any person or mosquito. The verdict falls {{ follow_up_days }} "
         "days after the first round, or among options after the campaign's start. Runs start from "
-        "the calibrated state, {{ burn_in_years }} years before the campaign."
+        "the calibrated state{% if burn_in_years %}, {{ burn_in_years }} years before the campaign"
+        "{% endif %}."
     )

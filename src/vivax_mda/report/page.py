@@ -13,29 +13,39 @@ import jinja2
 
 from vivax_mda.report.answers import answers
 from vivax_mda.report.assumptions import assumptions
-from vivax_mda.report.courses import BACK
+from vivax_mda.report.courses import BACK, FEWEST_CASES
 from vivax_mda.report.plan import Place, plan_of
 from vivax_mda.tables.reading import goal_of, grid_of, open_table, rows_of
 from vivax_mda.tasks.jobs import ReportJob, ReportSection
 from vivax_mda.wording import labels, phrases
 
 
-def page(job: ReportJob) -> str:
+def _environment() -> jinja2.Environment:
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
     )
-    templates.globals |= {"phrases": phrases, "labels": labels, "back": BACK}
+    templates.globals |= {
+        "phrases": phrases,
+        "labels": labels,
+        "back": BACK,
+        "fewest_cases": FEWEST_CASES,
+    }
     templates.filters |= {
         "key_label": labels.key_label,
         "most_common": lambda values: Counter(values).most_common(),
         "sentences": _sentences,
     }
     templates.tests |= {"in_text": operator.contains, "reached": _is_reached}
+    return templates
+
+
+def page(job: ReportJob) -> str:
     experiments = [_experiment(section) for section in job.sections]
-    return templates.get_template("page.html").render(
+    template = _environment().get_template("page.html")
+    return template.render(
         job=job,
         experiments=experiments,
         engines={row.get("engine_used") for each in experiments for row in each["rows"]},

@@ -53,7 +53,7 @@ def days_after_start(key: str, when: Date, start_date: date | None, not_before: 
     if start_date is None:
         raise InputError(
             f"{key}: got the date {when}, expected a day's number, "
-            "or a start_date at the top of the study"
+            "or a study with a start_date at its top"
         )
     if (days := when.days_after(start_date, not_before)) < 0:
         raise InputError(

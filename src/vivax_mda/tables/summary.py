@@ -107,6 +107,7 @@ def single_values(job: TableJob, point: PointTasks | str) -> Values:
             values |= dict(zip(interval_names("gain"), gain, strict=True))
             notes.append(phrases.gain(*gain))
         notes += phrases.search_notes(scenario, days[0] - origin, blind=not point.least_burden)
+        notes += [phrases.AFTER_PEAK] * (task.schedule.from_start and calibration.peak_day > 0)
     return values | {"note": " ".join(notes + point.notes)}
 
 

@@ -41,7 +41,7 @@ def _of_outputs() -> Iterator[tuple[str, Variable]]:
         for name, when, dims in [
             (
                 output.variable,
-                ", from the first round to the end" if counted else " at the end",
+                ", from the first round to the end" if counted else ", as of the last day",
                 (),
             ),
             (output.curve_variable, " since day 0" * counted, ("day",)),
@@ -93,7 +93,7 @@ _ALL = {
     ),
     **_with_interval("lead", "the goal's probability minus that of a rival option", ("rival",)),
     "poor_fit": Variable("1 if the model fits the site's data poorly, and otherwise 0"),
-    **_with_band("cases_today", "fitted reported cases a year, at today's rate"),
+    **_with_band("cases_today", "median of the fitted reported cases a year, at today's rate"),
     **_with_band("fitted_trend", "fitted yearly relative change in cases today"),
     **_with_band(
         "forecast_cases",

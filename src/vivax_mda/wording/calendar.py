@@ -46,9 +46,11 @@ class Calendar:
         first = self.day(days[0])
         if by_season:
             first = "the best month is unknown, as the seasons are; a first round"
-            first += f" {in_season(days[0], self.peak_day)}" * bool(
-                self.peak_day and self.scenario.monthly_abundance is None
-            )
+            year = (nearest_day(days[0]) - burn_in_end(self.scenario)) // YEAR + 1
+            when = [f" in year {year}"] * (year > 1)
+            if self.peak_day and self.scenario.monthly_abundance is None:
+                when.append(f" {in_season(days[0], self.peak_day)}")
+            first += ",".join(when)
         gaps = [nearest_day(later) - nearest_day(earlier) for earlier, later in pairwise(days)]
         return ", then ".join(
             [

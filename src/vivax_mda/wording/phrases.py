@@ -48,6 +48,10 @@ DELAYED = (
     "Transmission is falling anyway and burden is counted from the first round, so the search "
     "started as late as it may; compare with a fixed timing."
 )
+AFTER_PEAK = (
+    "The search gives no round before the first peak of prevalence, and options are judged from "
+    "the start, so a fixed timing that starts sooner may do better."
+)
 IMPORTATION = "With importation, elimination does not last; it means no infection on the last day."
 
 

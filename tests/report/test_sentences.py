@@ -1,0 +1,37 @@
+"""What a plan says where its figures could mislead."""
+
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from vivax_mda import Scenario
+from vivax_mda.report.courses import Course
+from vivax_mda.report.page import _environment
+from vivax_mda.wording.calendar import Calendar
+
+PLAN = SimpleNamespace(goal="p", counts_cases=True)
+
+
+@pytest.fixture(scope="module")
+def macros():
+    return _environment().get_template("plan.html").module
+
+
+@pytest.mark.parametrize(("ends", "marked"), [((0.7, 0.7), True), ((0.4, 0.9), False)])
+def test_a_range_that_lacks_the_inputs_spread_is_marked(macros, ends, marked):
+    row = {"draws": 64, "p": 0.7, "p_lower": 0.64, "p_upper": 0.77}
+    assert ("*" in macros.chance(PLAN, row | {"p_q05": ends[0], "p_q95": ends[1]})) == marked
+
+
+@pytest.mark.parametrize(("a_year", "words"), [(2, "too few"), (60, "rise to 200%")])
+def test_few_cases_are_given_no_course(macros, a_year, words):
+    assert words in macros.course(PLAN, Course(np.full(24, a_year / 6), a_year / 12))
+
+
+@pytest.mark.parametrize(
+    ("day", "words"), [(183, "round 0 days"), (548, "round in year 2, 0 days")]
+)
+def test_a_first_round_that_waits_a_year_says_so(day, words):
+    calendar = Calendar(Scenario(burn_in_years=0), None, peak_day=183)
+    assert words in calendar.timetable([day], by_season=True)
