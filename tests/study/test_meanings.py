@@ -148,3 +148,11 @@ def test_a_total_of_two_rows_needs_their_cases_too(cases, doubted):
     rows = {"A": (2000, 100.0), "B": (1000, 50.0), "North": (3000, cases), "C": (70, 1.0)}
     sites = [Site(name, "", {"humans": row[0], "cases": row[1]}) for name, row in rows.items()]
     assert any("'North'" in notice for notice in unlabelled_totals(sites)) == doubted
+
+
+@pytest.mark.parametrize(
+    ("cell", "unit"), [("5e-3", "share"), ("1.5", "percent"), ("2.0.1", "percent")]
+)
+def test_the_unit_of_a_prevalence_is_guessed_from_any_number(tmp_path, cell, unit):
+    (path := tmp_path / "sites.csv").write_text(f"District,Population,Prevalence\nA,900,{cell}")
+    assert {each.key: each.unit for each in guess_columns(path).columns}["prevalence"] == unit

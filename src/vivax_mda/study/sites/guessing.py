@@ -22,6 +22,7 @@ from vivax_mda.study.sites.table import is_number
 from vivax_mda.study.sites.units import unit_in
 
 _NOT_VIVAX = OTHER_SPECIES + "|mixed|death|target|projected|forecast"
+_NUMBER = re.compile(r"\d*\.?\d+(e-?\d+)?")
 _WITHHELD = re.compile(r"[<≤]\s*\d+|nil", re.IGNORECASE)  # refused when they are read
 # For each key: what its header may say, and what it must not. The first key to fit takes a column.
 _SIGNS = {
@@ -161,12 +162,8 @@ def _with_remark(key: str, title: str, others: list[str], cells: list[str]) -> G
     if key == "cases" and is_local_only(title):
         remarks.append("these are local cases, to which any `imported` are added")
     if key == "prevalence" and not unit_in(title) and not all("%" in cell for cell in cells):
-        largest = max(
-            float(re.sub(r"[^\d.]", "", cell.replace(",", ".")) or 0)
-            for cell in cells
-            if is_number(cell)
-        )
-        unit = "percent" if largest > 1 else "share"
+        numbers = (_NUMBER.search(cell.replace(",", ".")) for cell in cells if is_number(cell))
+        unit = "percent" if any(each and float(each[0]) > 1 for each in numbers) else "share"
         remarks.append("the unit is a guess: percent reads 0.4 as 0.4%, and share as 40%")
     return Guess(key, [title], "; ".join(remarks), unit)
 
