@@ -95,6 +95,11 @@ def coverages(scenario: Scenario, rounds: int) -> tuple[float, ...]:
     return scenario.coverage[:rounds]
 
 
+def campaign_year(scenario: Scenario, day: float) -> int:
+    """Year 1 begins when the burn-in ends."""
+    return (nearest_day(day) - burn_in_end(scenario)) // YEAR + 1
+
+
 def day_of_year_in_words(scenario: Scenario, day: float) -> str:
     when = date_after(date(2001, 1, 1), nearest_day(day) + scenario.start_day_of_year)
     return f"{when.day} {MONTHS[when.month - 1]}"
@@ -105,5 +110,5 @@ def describe_day(scenario: Scenario, day: float) -> str:
     whole = nearest_day(day)
     if scenario.monthly_abundance is None:
         return f"day {whole}"
-    year = whole // YEAR + 1 - scenario.burn_in_years
+    year = campaign_year(scenario, day)
     return f"{day_of_year_in_words(scenario, day)} of year {year} (day {whole})"

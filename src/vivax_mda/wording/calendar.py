@@ -6,8 +6,7 @@ from datetime import date
 from itertools import pairwise
 
 from vivax_mda.basics.dates import date_after, written
-from vivax_mda.basics.quantities import YEAR
-from vivax_mda.model.clock import burn_in_end, day_of_year_in_words, nearest_day
+from vivax_mda.model.clock import burn_in_end, campaign_year, day_of_year_in_words, nearest_day
 from vivax_mda.model.scenario import Scenario
 from vivax_mda.wording.phrases import NO_ROUNDS, counted, in_season
 
@@ -24,7 +23,8 @@ class Calendar:
         if self.start_date:
             return written(date_after(self.start_date, since))
         if self.season_known:
-            return f"{day_of_year_in_words(self.scenario, day)} of year {since // YEAR + 1}"
+            year = campaign_year(self.scenario, day)
+            return f"{day_of_year_in_words(self.scenario, day)} of year {year}"
         return (
             f"{counted(abs(since), 'day')} {'after' if since > 0 else 'before'} the start"
             if since
@@ -46,7 +46,7 @@ class Calendar:
         first = self.day(days[0])
         if by_season:
             first = "the best month is unknown, as the seasons are; a first round"
-            year = (nearest_day(days[0]) - burn_in_end(self.scenario)) // YEAR + 1
+            year = campaign_year(self.scenario, days[0])
             when = [f" in year {year}"] * (year > 1)
             if self.peak_day and self.scenario.monthly_abundance is None:
                 when.append(f" {in_season(days[0], self.peak_day)}")

@@ -21,7 +21,7 @@ from vivax_mda.study.sites.sheets import Row, Sheet, readings
 from vivax_mda.study.sites.table import is_number
 from vivax_mda.study.sites.units import unit_in
 
-_NOT_VIVAX = OTHER_SPECIES + "|mixed|death|target|projected|forecast"
+_NOT_VIVAX_SEEN = OTHER_SPECIES + "|mixed|death|target|projected|forecast"
 _NUMBER = re.compile(r"\d*\.?\d+(e-?\d+)?")
 _WITHHELD = re.compile(r"[<≤]\s*\d+|nil", re.IGNORECASE)  # refused when they are read
 # For each key: what its header may say, and what it must not. The first key to fit takes a column.
@@ -29,16 +29,16 @@ _SIGNS = {
     "year": (r"^(year|yr|a[nñ]o|ann[eé]e|tahun)\b|\byear$", r"case|pop|per |/"),
     "month": (r"^(month|mon|mes|m[eê]s|mois|bulan)\b", r"case"),
     "date": (r"^(date|period|fecha)\b", r"case"),
-    "imported": (r"import", r"%|rate|share|importation|" + _NOT_VIVAX),
-    "incidence": (r"\bapi\b|\bipa\b|incidence|pvapi|cases per 10", _NOT_VIVAX),
-    "prevalence": (r"preval|pv ?pr\b|parasite rate", _NOT_VIVAX),
+    "imported": (r"import", r"%|rate|share|importation|" + _NOT_VIVAX_SEEN),
+    "incidence": (r"\bapi\b|\bipa\b|incidence|pvapi|cases per 10", _NOT_VIVAX_SEEN),
+    "prevalence": (r"preval|pv ?pr\b|parasite rate", _NOT_VIVAX_SEEN),
     "people": (
         r"\bpop|people|humans|inhabit|resident|poblaci|penduduk|habitant|persons",
         r"per |/|%|densit|under|<|male|growth",
     ),
     "cases": (
         r"cases?\b|confirmed|casos|\bcas\b|kasus|" + VIVAX,
-        r"%|rate|per |suspect|share|tested|import|" + _NOT_VIVAX,
+        r"%|rate|per |suspect|share|tested|import|" + _NOT_VIVAX_SEEN,
     ),
 }
 

@@ -58,8 +58,8 @@ def with_meanings(header: Header, problems: list[str], notices: list[str]) -> He
             )
     if (cases := keys.get("cases")) and not by_month and says(cases.title, _MONTHLY, _YEARLY):
         problems.append(f"{place}: cases: got {cases.title!r} with no months, expected a year's")
-    for column in (keys[key] for key in ("cases", "incidence") if key in keys and not by_month):
-        if is_part_of_year(column.title):
+    for column in (cases, rate):
+        if column and not by_month and is_part_of_year(column.title):
             notices.append(
                 f"{place}: read {column.title!r} as a whole year's; "
                 "if it is less, give a year's instead, or a row for each month"
