@@ -7,7 +7,8 @@ from vivax_mda.basics.dates import Date
 from vivax_mda.basics.ranges import Range
 from vivax_mda.model.mechanisms.place import PAPER_M0
 from vivax_mda.model.scenario import ALTERNATIVES, DEFAULTS, layered, preset_keys
-from vivax_mda.study.grid import Grid, with_preset
+from vivax_mda.study.grid import Grid
+from vivax_mda.study.layers import with_preset
 from vivax_mda.study.timing import Timing
 from vivax_mda.study.years import StatedDay
 

@@ -62,7 +62,8 @@ class Experiment:
         return len(self.points) <= BANDS_UP_TO if wanted is None else wanted
 
     def place_of(self, point: Point) -> str:
-        return f"experiment {self.name}" + (point.label and f", at {point.label}")
+        place = f"experiment {self.name}"
+        return f"{place}, at {point.label}" if point.label else place
 
 
 @dataclass(frozen=True)
@@ -92,13 +93,12 @@ class Study:
     table: SitesTable | None
     backtest: Backtest | None = None  # If so, all else is the study of the table's past.
     links: LinksTable | None = None
+    atlas: Atlas | None = None
 
     def data_digest(self) -> str:
         """Of all the data that the study reads, hidden or not."""
         table = self.backtest.whole_table if self.backtest else self.table
         return digest(table and table.digest(), self.links and self.links.digest())
-
-    atlas: Atlas | None = None
 
     def values_used(self) -> dict[str, list[Any]]:
         """Every value or range that each scenario key takes at some point."""
@@ -135,7 +135,9 @@ def axis_label(value: object) -> str:
         return str(value.in_order())
     if isinstance(value, tuple):
         return " ".join(map(axis_label, value))
-    return "none" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    return "none" if value is None else str(value)
 
 
 def file_name(name: str) -> str:

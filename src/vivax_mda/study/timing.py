@@ -7,8 +7,10 @@ from datetime import date
 
 from vivax_mda.basics.dates import Date, read_date
 from vivax_mda.basics.errors import InputError, closest
-from vivax_mda.basics.quantities import SEVERAL_VALUES, Number, is_list, listed, refusal
+from vivax_mda.basics.quantities import SEVERAL_VALUES, YEAR, Number, is_list, listed, refusal
+from vivax_mda.model import clock
 from vivax_mda.model.clock import read_days
+from vivax_mda.model.scenario import Scenario
 from vivax_mda.study.years import refuse_years, states_days
 
 SEARCHES = ("optimal", "elimination")
@@ -119,3 +121,11 @@ class TimingReader:
         if any(dates) and not all(dates) and not str(value).lower().startswith(("every", "dates")):
             raise refusal(value, "all dates or months, or all days' numbers")
         return tuple(filter(None, dates)) if all(dates) else ()
+
+
+def latest_end(scenario: Scenario, timing: Timing) -> int:
+    """A day that the verdict cannot pass, known before any search or calibration."""
+    if timing.kind == "days":
+        return clock.verdict_day(scenario, timing.numbers)
+    x0 = clock.latest_first_interval(scenario) if timing.kind in SEARCHES else timing.numbers[0]
+    return clock.verdict_day(scenario, clock.days_from_intervals(scenario, YEAR, [x0]))

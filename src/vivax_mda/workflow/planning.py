@@ -9,7 +9,7 @@ from vivax_mda.basics import limits
 from vivax_mda.basics.errors import InputError
 from vivax_mda.basics.fingerprint import digest
 from vivax_mda.study.definition import Experiment, Study, axis_label, file_name
-from vivax_mda.study.grid import latest_end
+from vivax_mda.study.timing import latest_end
 from vivax_mda.tasks.bands import band_bytes
 from vivax_mda.tasks.code import code_digests
 from vivax_mda.tasks.definitions import PointTasks, prerequisites

@@ -1,9 +1,10 @@
-"""Lay a table's sites between a study's base and an experiment's own keys."""
+"""Give an experiment's grid the study's sites and links, and say where the two disagree."""
 
 from dataclasses import replace
 
 from vivax_mda.basics.errors import InputError
-from vivax_mda.study.grid import Grid, with_preset
+from vivax_mda.study.grid import Grid
+from vivax_mda.study.layers import with_preset
 from vivax_mda.study.links.table import LinksTable
 from vivax_mda.study.origins import links_of
 from vivax_mda.study.sites.gaps import sites_without_data
