@@ -99,7 +99,7 @@ function drawFutures(figure, { start, past, fans }) {
 }
 
 function drawAgainst(figure, { points, highest }) {
-  const [side, left, top] = [200, 48, 8];
+  const [side, left, top] = [200, 56, 8];
   const svg = element(figure, "svg", { viewBox: `0 0 ${left + side + 20} ${top + side + 38}`, role: "img" });
   figure.prepend(svg);
   const scale = countScale(highest);
@@ -107,8 +107,10 @@ function drawAgainst(figure, { points, highest }) {
   for (const level of scale.levels) {
     element(svg, "line", { class: "grid", x1: left, x2: left + side, y1: y(level), y2: y(level) });
     element(svg, "line", { class: "grid", x1: x(level), x2: x(level), y1: top, y2: top + side });
-    element(svg, "text", { x: left - 6, y: y(level) + 4, "text-anchor": "end" }, scale.label(level));
-    element(svg, "text", { x: x(level), y: top + side + 17, "text-anchor": "middle" }, scale.label(level));
+    if (level === 1 && x(1) - x(0) < 16) continue; // Its label would run into that of 0.
+    const label = level.toLocaleString("en", { notation: "compact" });
+    element(svg, "text", { x: left - 6, y: y(level) + 4, "text-anchor": "end" }, label);
+    element(svg, "text", { x: x(level), y: top + side + 17, "text-anchor": "middle" }, label);
   }
   element(svg, "text", { x: left + side / 2, y: top + side + 34, "text-anchor": "middle" }, "median forecast");
   element(svg, "text", { transform: `translate(10 ${top + side / 2}) rotate(-90)`, "text-anchor": "middle" }, "happened");
