@@ -51,3 +51,17 @@ def test_estimate_says_so_too(capsys):
     options = {"rounds": 0, "replicates": 16}
     print_estimate({"prevalence": "10%"}, ["latency_days=300"], options, "1", False)
     assert "Note: latency_days has no effect without latent_share." in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    "given", ["survey_test: microscopy", "survey_ages: [2, 10]", "survey_sensitivity: 80%"]
+)
+def test_a_surveys_key_needs_a_prevalence_or_a_survey(study_of, given):
+    def notices(sites):
+        study = f"sites: sites.csv\nscenario: {{preset: field, {given}}}\nexperiments: {{e: }}"
+        return " ".join(study_of(study, sites).notices)
+
+    expected = f"{given.split(':')[0]} has no effect without a prevalence or a survey."
+    assert expected in notices("site,people,cases\nA,5000,50")
+    assert "no effect" not in notices("site,people,prevalence\nA,5000,2%")
+    assert "no effect" not in notices("site,people,cases,tested,positive\nA,5000,50,300,4")

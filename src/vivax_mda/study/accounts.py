@@ -33,7 +33,7 @@ class Accounts:
     unpriced: tuple[str, ...] = ()  # the prices that its cost needs and that are not given
 
 
-def prices_needed(scenario: Scenario, rounds: int, terms: Mapping[str, Any]) -> list[str]:
+def prices_needed(scenario: Scenario, rounds: int, terms: Mapping[str, Any]) -> set[str]:
     needed = {price for each in MECHANISMS for price in each.prices_needed(scenario, rounds)}
     has_radical_cure = (
         (rounds and scenario.p_rad and scenario.radical_cure_success)
@@ -43,7 +43,7 @@ def prices_needed(scenario: Scenario, rounds: int, terms: Mapping[str, Any]) -> 
     )
     if has_radical_cure and terms.get("g6pd_sensitivity"):
         needed.add(G6PD_TEST.price)
-    return [price for price in USES if price in needed]
+    return needed
 
 
 @dataclass(frozen=True)

@@ -1,16 +1,21 @@
 """Give each point its prices, and check what an experiment says about money and harm."""
 
+import math
 from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 from vivax_mda.basics.errors import closest
 from vivax_mda.basics.quantities import key_spelling
 from vivax_mda.basics.ranges import Range
+from vivax_mda.basics.settings import Acts
 from vivax_mda.model import clock
+from vivax_mda.model.mechanisms import USES
 from vivax_mda.model.mechanisms.screening import G6PD_TEST
+from vivax_mda.model.scenario import KEYS, Scenario
 from vivax_mda.study.accounts import G6PD_KEYS, Accounts, price_term, prices_needed
 from vivax_mda.study.definition import Experiment, Point, file_name
 from vivax_mda.study.grid import Grid
@@ -43,7 +48,7 @@ def with_accounts(
             terms = shared | own
             if terms.get("g6pd_sensitivity") == 0:  # Nobody is screened.
                 terms.pop(price_term(G6PD_TEST.price), None)
-            needed = prices_needed(point.scenario, point.rounds, terms) if is_priced else []
+            needed = _prices_needed(point, terms) if is_priced else []
             unpriced = tuple(price for price in needed if price_term(price) not in terms)
             point = replace(point, accounts=Accounts(terms, tuple(own), is_priced, unpriced))
         accounted.append(point)
@@ -53,7 +58,7 @@ def with_accounts(
         doubts += _priced_alike(grid, accounted)
     if options.budget is not None:
         faults += _budget_faults(grid, accounted, is_priced)
-        if not faults and not _has_free_option(grid, accounted):
+        if not faults and not _has_free_option(accounted):
             doubts.append(
                 "Every option costs something, so the budget must pay for one at every site. To "
                 "let the plan leave a site alone, add an option with no keys, as in `current care:`"
@@ -112,6 +117,31 @@ def clashes_with_plans(experiments: list[Experiment], path: Path) -> list[str]:
     ]
 
 
+def _scenarios_within_ranges(point: Point) -> list[Scenario]:
+    """At the medians, and with the campaign's ranges and the place's at either of their ends.
+
+    Whether care changes depends on both, so the medians alone may show no change at all.
+    """
+    assert point.scenario
+    scenarios = [point.scenario]
+    for of_campaign, of_place in product(("low", "high"), repeat=2) if point.ranges else ():
+        ends = {
+            name: getattr(bounds, of_campaign if KEYS[name].acts >= Acts.IN_CAMPAIGN else of_place)
+            for name, bounds in point.ranges.items()
+        }
+        scenarios.append(point.scenario.model_copy(update=ends))
+    return scenarios
+
+
+def _prices_needed(point: Point, terms: dict[str, Any]) -> list[str]:
+    needed = {
+        price
+        for scenario in _scenarios_within_ranges(point)
+        for price in prices_needed(scenario, point.rounds, terms)
+    }
+    return [price for price in USES if price in needed]
+
+
 def _option_of(grid: Grid, position: int) -> str:
     """Options are the last axis."""
     return [*grid.choices][position % len(grid.choices)] if grid.choices else "the campaign"
@@ -141,7 +171,7 @@ def _priced_alike(grid: Grid, points: list[Point]) -> list[str]:
             strengths = {
                 option: tuple(getattr(point.scenario, name) for name in names)
                 for option, point in zip(grid.choices, points[first : first + count], strict=False)
-                if point.scenario and price in prices_needed(point.scenario, point.rounds, {})
+                if point.scenario and price in _prices_needed(point, {})
             }
             if len({*strengths.values()}) > 1:
                 doubts[price] = (
@@ -184,11 +214,13 @@ def _screening(points: list[Point]) -> tuple[list[str], list[str]]:
     ]
 
 
-def _has_free_option(grid: Grid, points: list[Point]) -> bool:
-    runs = [(point.rounds, point.scenario) for point in points if point.scenario]
-    return not runs or any(
-        not rounds and clock.lasting_change(scenario) == float("inf") for rounds, scenario in runs
-    )
+def _has_free_option(points: list[Point]) -> bool:
+    def is_free(point: Point) -> bool:
+        changes = map(clock.lasting_change, _scenarios_within_ranges(point))
+        return not point.rounds and min(changes) == math.inf
+
+    simulated = [point for point in points if point.scenario]
+    return not simulated or any(map(is_free, simulated))
 
 
 def _budget_faults(grid: Grid, points: list[Point], is_priced: bool) -> list[str]:

@@ -17,9 +17,15 @@ class Choice(NamedTuple):
 
 
 def read_choices(
-    value: object, read: Callable[[Section, str], dict[str, Any]], fault: Callable[[str], None]
+    value: object,
+    shared: list[dict[str, Any]],
+    read: Callable[[Section, str], dict[str, Any]],
+    fault: Callable[[str], None],
 ) -> dict[str, Choice]:
-    """`read(section, trail)` gives the keys of a section, and `fault` takes a complaint."""
+    """`shared` has each set of scenario keys over which the options are laid, such as a site's.
+
+    `read(section, trail)` gives the keys of a section, and `fault` takes a complaint.
+    """
     named = _by_name(value)
     if not named:
         fault(f"got {shown(value)}, expected different names, each with its keys below it")
@@ -36,25 +42,33 @@ def read_choices(
         options = {key: values[key] for key in OWN_OPTIONS if key in values}
         options.setdefault("rounds", options["timing"].rounds if "timing" in options else 0)
         for key in keys:
-            if key not in KEYS or KEYS[key].acts < Acts.IN_CAMPAIGN:
+            if not _is_of_campaign(key):
                 # The place would be calibrated anew to the same data, which undoes the change.
-                hint = (
-                    f"new_{key}"
-                    if f"new_{key}" in KEYS
-                    else "a key of the campaign, or this under 'vary:'"
-                )
+                hint = "a key of the campaign, or this under 'vary:'"
+                if f"new_{key}" in KEYS:
+                    hint = f"new_{key}"
                 fault(f"{name}.{key}: got a key that describes the place as it is, expected {hint}")
-        # Another measure of the option may have a use for a key of the rounds.
-        used = keys_in(Scenario().model_copy(update=keys))
-        dosing = [key for key in keys if key in used and used[key].acts == Acts.AT_ROUNDS]
-        if options["rounds"] is None or (
-            dosing and not options["rounds"] and "rounds" not in values
-        ):
-            fault(
-                f"{name}: got {', '.join(dosing) or 'a timing'} and no rounds, expected rounds too"
-            )
+        if not options["rounds"] and values.get("rounds") is None:
+            dosing = _keys_needing_rounds(keys, shared)
+            if dosing or options["rounds"] is None:
+                got = ", ".join(dosing) or "a timing"
+                fault(f"{name}: got {got} and no rounds, expected rounds too")
         choices[name] = Choice(keys, options)
     return choices
+
+
+def _is_of_campaign(key: str) -> bool:
+    return key in KEYS and KEYS[key].acts >= Acts.IN_CAMPAIGN
+
+
+def _keys_needing_rounds(keys: dict[str, Any], shared: list[dict[str, Any]]) -> list[str]:
+    """Another measure may have a use for a key of the rounds, as visits have for their test."""
+    needing = [key for key in keys if key in KEYS and KEYS[key].acts == Acts.AT_ROUNDS]
+    for others in shared if needing else ():
+        measures = {key: value for key, value in (others | keys).items() if _is_of_campaign(key)}
+        used = keys_in(Scenario().model_copy(update=measures))
+        needing = [key for key in needing if used[key].acts == Acts.AT_ROUNDS]
+    return needing
 
 
 def _by_name(value: object) -> dict[str, Any]:

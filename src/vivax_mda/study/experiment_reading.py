@@ -45,7 +45,8 @@ def read_grid(
 
     axes: dict[str, list[Any]] = {"site": [site.name for site in table.sites]} if table else {}
     axes |= _axes(reader, section, trail)
-    own, choices = reader.scenario(section, trail), _choices(reader, section, trail)
+    own = reader.scenario(section, trail)
+    choices = _choices(reader, section, trail, _shared_keys(base, table, own, axes))
     if choices:
         axes["option"] = [*choices]
         if clash := _also_set_by_choices(choices, axes, given):
@@ -71,11 +72,23 @@ def read_grid(
     return grid
 
 
-def _choices(reader: KeyReader, section: Section, trail: str) -> dict[str, Choice]:
+def _shared_keys(
+    base: dict[str, Any], table: SitesTable | None, own: dict[str, Any], axes: dict[str, list[Any]]
+) -> list[dict[str, Any]]:
+    """The keys that all options have: at each site, and with each value that is varied."""
+    by_site = [base | site.keys | own for site in table.sites] if table else [base | own]
+    varied = [base | own | {name: value} for name in axes if name != "site" for value in axes[name]]
+    return by_site + varied
+
+
+def _choices(
+    reader: KeyReader, section: Section, trail: str, shared: list[dict[str, Any]]
+) -> dict[str, Choice]:
     if "options" not in section:
         return {}
     return read_choices(
         section["options"],
+        shared,
         lambda keys, name: reader.keys(keys, f"{trail}options.{name}", _KEYS_OF_A_CHOICE),
         partial(reader.fault, section, trail, "options"),
     )

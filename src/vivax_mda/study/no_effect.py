@@ -9,6 +9,7 @@ from vivax_mda.study.origins import Links
 from vivax_mda.study.timing import latest_end
 from vivax_mda.study.wording import phrases
 
+_SURVEY_KEYS = ("survey_test", "survey_ages", "survey_sensitivity")
 # Keys that may be idle, each with what must be set for it to act.
 _NEEDS = {
     "latency_days": "latent_share",
@@ -21,6 +22,7 @@ _NEEDS = {
     "immunity_floor": "parasite_immunity_years",
     "immunity_lasts_years": "parasite_immunity_years or clinical_immunity_years",
     "campaign_area": "at_risk_share",
+    **dict.fromkeys(_SURVEY_KEYS, "a prevalence or a survey"),
 }
 
 
@@ -47,6 +49,8 @@ def _unserved(points: list[Point]) -> list[str]:
         if (scenario := point.scenario) is None:
             continue
         idle, presets = idle_keys(scenario), preset_keys(scenario.preset)
+        if not (scenario.prevalence or (point.observations and point.observations.survey)):
+            idle |= {*_SURVEY_KEYS}
         for name in _NEEDS:
             if name not in presets and getattr(scenario, name) != DEFAULTS[name]:
                 option = point.option_keys if name in point.option_keys else None
