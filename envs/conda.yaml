@@ -7,7 +7,7 @@ dependencies:
   - dask-core >=2025.9
   - jinja2 >=3.1.6
   - llvmlite >=0.46
-  - matplotlib-base >=3.9
+  - matplotlib-base >=3.10
   - netcdf4 >=1.7.2
   - numba >=0.64,<0.69
   - numpy >=2.4.5
