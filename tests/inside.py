@@ -32,8 +32,8 @@ def steady(force, since=-np.inf, until=np.inf):
     return lambda days: (np.where((since <= days) & (days < until), force, 0.0), 0.0 * days)
 
 
-def cohort_on_day_0(scenario, force, last_day, number=0):
-    cohort = Cohort(scenario, steady(force), range(-1200, last_day), 1, number)
+def cohort_on_day_0(scenario, force, last_day):
+    cohort = Cohort(scenario, steady(force), range(-1200, last_day), 1)
     cohort.run(0)
     return cohort
 

@@ -47,8 +47,8 @@ def kill_group(process):
     process.wait()
 
 
-def wait_for(condition, what, seconds=PATIENCE):
-    deadline = time.monotonic() + seconds
+def wait_for(condition, what):
+    deadline = time.monotonic() + PATIENCE
     while not (result := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
         time.sleep(0.02)

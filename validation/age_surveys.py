@@ -3,6 +3,7 @@
 The misfit is the binomial deviance. A perfect model's would be about the number of counts.
 """
 
+import math
 import sys
 from pathlib import Path
 
@@ -114,7 +115,7 @@ def compare(counts: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
 def draw(shares: pd.DataFrame) -> Figure:
     panels = shares.groupby(["measure", "survey"])
     figure = Figure((10, 9), layout="constrained")
-    grid = figure.subplots(-(-len(panels) // 5), 5, sharex=True).ravel()
+    grid = figure.subplots(math.ceil(len(panels) / 5), 5, sharex=True).ravel()
     styles = {
         "field-0.2": {"color": COLOURS["field-0.2"]},
         "field with no immunity": {"color": COLOURS["field"], "linestyle": ":"},

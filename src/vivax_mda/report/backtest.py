@@ -28,23 +28,18 @@ def backtest_page(hindsight: Hindsight) -> str:
     forecasts, observed = hindsight.model.at(shown), hindsight.observed[shown]
     points = np.stack([forecasts.quantiles[1], observed, forecasts.hold(observed)], axis=2)
     is_missed = hindsight.is_in_range & ~hindsight.is_forecast
-    return (
-        environment()
-        .get_template("backtest.html")
-        .render(
-            job=hindsight.job,
-            result=result,
-            points_by_year=points.swapaxes(0, 1).tolist(),
-            highest=float(points.max(initial=1)),
-            sites=[
-                _site(hindsight, site) for site in np.flatnonzero(hindsight.is_compared).tolist()
-            ],
-            unreached=[
-                (hindsight.sites[site], hindsight.notes[site]) for site in np.flatnonzero(is_missed)
-            ],
-            not_forecast=int((~hindsight.is_forecast).sum()),
-            incomplete=int((hindsight.is_forecast & ~hindsight.is_compared).sum()),
-        )
+    template = environment().get_template("backtest.html")
+    return template.render(
+        job=hindsight.job,
+        result=result,
+        points_by_year=points.swapaxes(0, 1).tolist(),
+        highest=float(points.max(initial=1)),
+        sites=[_site(hindsight, site) for site in np.flatnonzero(hindsight.is_compared).tolist()],
+        unreached=[
+            (hindsight.sites[site], hindsight.notes[site]) for site in np.flatnonzero(is_missed)
+        ],
+        not_forecast=int((~hindsight.is_forecast).sum()),
+        incomplete=int((hindsight.is_forecast & ~hindsight.is_compared).sum()),
     )
 
 

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 
+from vivax_mda.aggregation.fits import band_names
 from vivax_mda.aggregation.reading import Row
+from vivax_mda.basics.compute.arrays import Floats
 from vivax_mda.basics.quantities import YEAR
 from vivax_mda.report.fans import Series
 
@@ -19,18 +20,15 @@ FEWEST_CASES = 5  # a year; below this, a few draws and the start's redrawing ru
 
 @dataclass(frozen=True)
 class Course:
-    monthly: NDArray[
-        np.float64
-    ]  # mean reported cases, or prevalence, in each month of the campaign
+    monthly: Floats  # mean reported cases, or prevalence, in each month of the campaign
     today: float  # the same for an average month
 
     @cached_property
-    def _relative(self) -> NDArray[np.float64]:
+    def _relative(self) -> Floats:
         """Each twelve months in a row, so that seasons cancel."""
         months = min(12, len(self.monthly))
-        return np.convolve(self.monthly, np.ones(months) / months, "valid") / max(
-            self.today, 1e-300
-        )
+        means = np.convolve(self.monthly, np.ones(months) / months, "valid")
+        return means / max(self.today, 1e-300)
 
     @property
     def lowest(self) -> float:
@@ -54,9 +52,8 @@ class Course:
 
 def courses_of(table: xr.Dataset, rows: list[Row], counts_cases: bool) -> list[Course]:
     days = table["day"].values
-    curves = table["cases_over_time" if counts_cases else "prevalence_over_time"].values.reshape(
-        len(rows), -1
-    )
+    variable = "cases_over_time" if counts_cases else "prevalence_over_time"
+    curves = table[variable].values.reshape(len(rows), -1)
     courses = []
     for row, curve in zip(rows, curves, strict=True):
         if not row["replicates"] or not (known := np.isfinite(curve)).any():
@@ -79,7 +76,8 @@ def fit_chart(row: Row, periods: Series) -> dict[str, Any] | None:
     """A site's data with their fit and the forecast, in cases a month or else a year."""
     if math.isnan(row.get("forecast_cases", math.nan)):
         return None
-    months = periods["period_months"][known := np.isfinite(periods["period_months"])]
+    known = np.isfinite(periods["period_months"])
+    months = periods["period_months"][known]
     unit = months.min()
 
     def rates(name: str) -> list[float]:
@@ -89,9 +87,7 @@ def fit_chart(row: Row, periods: Series) -> dict[str, Any] | None:
         "monthly": bool(unit == 1),
         "years": (periods["period_start"][known] + months / 24).round(3).tolist(),
         "observed": rates("observed_cases"),
-        "fitted": [rates(f"fitted_cases{end}") for end in ("_q05", "", "_q95")],
+        "fitted": [rates(name) for name in band_names("fitted_cases")],
         "from": row["forecast_start"],
-        "forecast": [
-            round(row[f"forecast_cases{end}"] * unit / 12, 1) for end in ("_q05", "", "_q95")
-        ],
+        "forecast": [round(row[name] * unit / 12, 1) for name in band_names("forecast_cases")],
     }

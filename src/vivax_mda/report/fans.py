@@ -5,14 +5,14 @@ from collections.abc import Mapping
 from typing import NamedTuple, TypedDict
 
 import numpy as np
-from numpy.typing import NDArray
 
 from vivax_mda.aggregation.estimates import range_names
 from vivax_mda.aggregation.reading import Row
+from vivax_mda.basics.compute.arrays import Floats
 from vivax_mda.basics.quantities import YEAR
 
 _MOST_FANS = 8  # There are no more colours.
-Series = Mapping[str, NDArray[np.float64]]  # one row's variables that have a further dimension
+Series = Mapping[str, Floats]  # one row's variables that have a further dimension
 
 
 class PastYear(NamedTuple):
@@ -71,9 +71,7 @@ def _fan(campaign: int, series: Series) -> Fan | None:
     return Fan(campaign=campaign, low=low, median=median, high=high) if median else None
 
 
-def past_years(
-    starts: NDArray[np.float64], months: NDArray[np.float64], cases: NDArray[np.float64]
-) -> list[PastYear]:
+def past_years(starts: Floats, months: Floats, cases: Floats) -> list[PastYear]:
     """Periods are gathered into runs of twelve months, counted back from the latest."""
     first_months = np.rint(12 * starts)
     years: list[list[int]] = []

@@ -2,14 +2,13 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from vivax_mda.aggregation.reading import Row, goal_of, grid_of
-from vivax_mda.study.wording.labels import point_label
+from vivax_mda.report.places import parts_along
 
 _MOST_SOURCES, _MOST_DESTINATIONS = 10, 3
 
@@ -52,11 +51,8 @@ class LinkedWhole:
 def whole_of(table: xr.Dataset) -> LinkedWhole | None:
     if "p_goal_everywhere" not in table:
         return None
-    others, parts = [dim for dim in grid_of(table) if dim != "site"], {}
-    for positions in product(*(range(table.sizes[dim]) for dim in others)):
-        part = table.isel(dict(zip(others, positions, strict=True)))
-        if part["replicates"].any():
-            parts[point_label({dim: part[dim].item() for dim in others})] = part
+    others = [dim for dim in grid_of(table) if dim != "site"]
+    parts = {name: part for name, part in parts_along(table, others) if part["replicates"].any()}
     flows = None
     if "cases_exported" in table:
         # Sources are ranked as they would be if nothing were done, where the table has that.

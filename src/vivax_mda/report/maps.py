@@ -13,7 +13,7 @@ from vivax_mda.aggregation.plans.quoting import Quote
 from vivax_mda.aggregation.reading import goal_of, grid_of
 from vivax_mda.report import palette
 from vivax_mda.report.links import whole_of
-from vivax_mda.report.places import Place, choices_in, places_of
+from vivax_mda.report.places import Place, choices_in, parts_along, places_of
 from vivax_mda.study.boundaries import Atlas
 from vivax_mda.study.wording import labels, phrases
 
@@ -85,7 +85,7 @@ def legend_of(layers: Iterable[Layer]) -> list[Swatch]:
 def maps_of(table: xr.Dataset, atlas: Atlas, quote: Quote | None, is_linked: bool) -> Maps:
     """Where a key of the place is varied, the maps are for its first value."""
     varied = [dim for dim in grid_of(table) if dim not in {"site", *choices_in(table)}]
-    table = table.isel(dict.fromkeys(varied, 0))
+    supposing, table = next(parts_along(table, varied))
     places = {place.shown["site"]: place for place in places_of(table)}
     campaigns, goal = next(iter(places.values())).campaigns, goal_of(table)
     plan = None
@@ -95,7 +95,7 @@ def maps_of(table: xr.Dataset, atlas: Atlas, quote: Quote | None, is_linked: boo
         plan = _best_options(places, campaigns)
     return Maps(
         atlas,
-        labels.point_label({dim: table[dim].item() for dim in varied}),
+        supposing,
         goal,
         _cases(places),
         [_chances(places, goal, *each) for each in enumerate(campaigns[:_MOST_PANELS])],

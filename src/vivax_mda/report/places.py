@@ -1,14 +1,16 @@
 """What a table says about each place. The templates put it in words."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 
 from vivax_mda.aggregation.reading import Row, first_year_of, goal_of, grid_of, rows_of
+from vivax_mda.basics.compute.arrays import Floats
 from vivax_mda.basics.settings import Acts
 from vivax_mda.model.scenario import KEYS
 from vivax_mda.report.courses import fit_chart
@@ -62,13 +64,20 @@ def by_place(table: xr.Dataset) -> xr.Dataset:
     return table.transpose(*(dim for dim in grid_of(table) if dim not in choices), *choices, ...)
 
 
+def parts_along(table: xr.Dataset, dims: list[str]) -> Iterator[tuple[str, xr.Dataset]]:
+    """The table at each combination of these dimensions' values, with that in words."""
+    for positions in product(*(range(table.sizes[dim]) for dim in dims)):
+        part = table.isel(dict(zip(dims, positions, strict=True)))
+        yield point_label({dim: part[dim].item() for dim in dims}), part
+
+
 def places_of(table: xr.Dataset) -> list[Place]:
     table, choices = by_place(table), choices_in(table)
     others = [dim for dim in grid_of(table) if dim not in choices]
     rows, count = rows_of(table), math.prod(table.sizes[dim] for dim in choices)
     campaigns = [point_label({dim: row[dim] for dim in choices}) for row in rows[:count]]
 
-    def by_row(name: str) -> NDArray[np.float64]:
+    def by_row(name: str) -> Floats:
         return np.asarray(table[name].values).reshape(len(rows), -1)
 
     compared = {name: by_row(name) for name in ("adds_to", "lead_lower") if name in table}
@@ -101,9 +110,7 @@ def _age_bands(table: xr.Dataset, series: Series) -> list[AgeBand]:
     return [AgeBand(*band) for band in zip(*(column.tolist() for column in columns), strict=True)]
 
 
-def _rivalry(
-    rows: list[Row], choices: list[str], compared: dict[str, NDArray[np.float64]]
-) -> Rivalry:
+def _rivalry(rows: list[Row], choices: list[str], compared: dict[str, Floats]) -> Rivalry:
     if choices == ["rounds"]:
         return Rivalry([[row["rounds"] > rival["rounds"] for rival in rows] for row in rows])
     return Rivalry(
@@ -112,7 +119,7 @@ def _rivalry(
     )
 
 
-def _deciding(table: xr.Dataset, influence: NDArray[np.float64]) -> list[tuple[str, float]]:
+def _deciding(table: xr.Dataset, influence: Floats) -> list[tuple[str, float]]:
     shares = zip(table["assumption"].values.tolist(), influence.tolist(), strict=True)
     notable = [(name, share) for name, share in shares if share >= _NOTABLE_INFLUENCE]
     return sorted(notable, key=lambda each: -each[1])[:3]

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -12,9 +11,8 @@ from vivax_mda.aggregation.costs import HARM
 from vivax_mda.aggregation.reading import Row, currency_of, first_year_of, goal_of, grid_of
 from vivax_mda.basics.quantities import YEAR
 from vivax_mda.report.courses import Course, courses_of
-from vivax_mda.report.places import Place, by_place, choices_in, places_of
+from vivax_mda.report.places import Place, by_place, choices_in, parts_along, places_of
 from vivax_mda.study.wording import phrases
-from vivax_mda.study.wording.labels import point_label
 
 FEW_SITES = 12  # these get a paragraph each
 _MOST_OPTIONS = 30
@@ -50,7 +48,8 @@ class Plan:
     def years(self) -> str:
         """How long the options are counted for, in words."""
         days = max(place.shown["end_day"] - place.shown["start_day"] for place in self.simulated)
-        return f"{round(days / YEAR, 1):g} year{'' if round(days / YEAR, 1) == 1 else 's'}"
+        years = round(days / YEAR, 1)
+        return "1 year" if years == 1 else f"{years:g} years"
 
     def money(self, amount: float, figures: int = 3) -> str:
         return phrases.money(amount, self.currency, figures)
@@ -80,15 +79,13 @@ class Plan:
         return [place for place in judged if not any(place.advice.reaching)]
 
     def ranked(self) -> list[PlannedSite]:
-        return sorted(
-            (place for place in self.places if place.advice.is_judged),
-            key=lambda place: [
-                -chance
-                for chance in sorted(
-                    (np.nan_to_num(row[self.goal]) for row in place.rows), reverse=True
-                )
-            ],
-        )
+        """From the highest chance under any option down. The next highest breaks a tie."""
+
+        def chances(place: PlannedSite) -> list[float]:
+            return sorted((np.nan_to_num(row[self.goal]) for row in place.rows), reverse=True)
+
+        judged = [place for place in self.places if place.advice.is_judged]
+        return sorted(judged, key=chances, reverse=True)
 
     def totals(self, option: int, places: list[PlannedSite]) -> dict[str, Any]:
         """What an option does in some places together."""
@@ -140,12 +137,10 @@ def plans_of(table: xr.Dataset, sites: list[dict[str, Any]]) -> list[Plan]:
         return []
     counts_cases = "cases" in table and bool((table["equilibrium_incidence"] > 0).any())
     varied = [dim for dim in grid if dim != "site" and dim not in choices]
-    plans = []
-    for positions in product(*(range(table.sizes[dim]) for dim in varied)):
-        part = table.isel(dict(zip(varied, positions, strict=True)))
-        supposing = point_label({dim: part[dim].item() for dim in varied})
-        plans.append(_plan(by_place(part), sites, supposing, counts_cases))
-    return plans
+    return [
+        _plan(by_place(part), sites, supposing, counts_cases)
+        for supposing, part in parts_along(table, varied)
+    ]
 
 
 def _plan(

@@ -45,7 +45,8 @@ def best_within(costs: Floats, gains: Floats, budget: float) -> Choice | None:
     if is_within(total(costs, most), budget):
         return most
     # What is left to decide is which sites move up from their cheapest option, and to which.
-    sites, spare = np.arange(len(costs)), (budget - total(costs, least)) + _ROUNDING * abs(budget)
+    sites = np.arange(len(costs))
+    spare = (budget - total(costs, least)) + _ROUNDING * abs(budget)
     more_cost, more_gain = costs - costs[sites, least, None], gains - gains[sites, least, None]
     is_open = (more_gain > 0) & (more_cost <= spare) & ~_is_dominated(costs, gains)
     site, option = np.nonzero(is_open)

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple, TypeVar
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 from vivax_mda.aggregation.plans.allocation import (
     Choice,
@@ -62,14 +63,14 @@ def by_site(table: xr.Dataset) -> xr.Dataset:
     return table.transpose("site", "option", ...)
 
 
-def cases_today(table: xr.DataArray | xr.Dataset) -> xr.DataArray:
+def _cases_today(table: xr.Dataset) -> xr.DataArray:
     """Reported cases a year, or people infected where none are reported."""
     if (table["equilibrium_incidence"] > 0).any():
         return table["equilibrium_incidence"] * table["population"] / 1000
     return table["equilibrium_prevalence"] * table["population"]
 
 
-def gains_of(table: xr.Dataset, aim: str) -> Floats:
+def _gains_of(table: xr.Dataset, aim: str) -> Floats:
     if aim == "people":
         return (table[goal_of(table)] * table["population"]).values
     return table[goal_of(table) if aim == "sites" else aim].values
@@ -83,7 +84,7 @@ def decide(table: xr.Dataset, budget: float, aim: str, fixed: dict[str, str]) ->
     allowed = np.array([[fixed.get(site, each) == each for each in options] for site in names])
     sites = np.flatnonzero((allowed & table["cost"].notnull().values).any(axis=1))
     table, allowed = table.isel(site=sites), allowed[sites]
-    costs, gains = np.where(allowed, table["cost"].values, np.nan), gains_of(table, aim)
+    costs, gains = np.where(allowed, table["cost"].values, np.nan), _gains_of(table, aim)
 
     def for_all_sites(values: list[T]) -> list[T | None]:
         known = dict(zip(sites.tolist(), values, strict=True))
@@ -92,7 +93,7 @@ def decide(table: xr.Dataset, budget: float, aim: str, fixed: dict[str, str]) ->
     strategies = []
     survives: list[float | None] = [None] * len(names)
     if (plan := best_within(costs, gains, budget)) is not None:
-        order = np.argsort(-cases_today(table).max("option").values, kind="stable")
+        order = np.argsort(-_cases_today(table).max("option").values, kind="stable")
         usual = in_turn(costs, gains, budget, order.tolist())
         strategies = [
             Strategy("plan", for_all_sites(plan.tolist()), total(costs, plan), True),
@@ -114,7 +115,7 @@ def decide(table: xr.Dataset, budget: float, aim: str, fixed: dict[str, str]) ->
     )
 
 
-def _survival(table: xr.Dataset, allowed: Floats, budget: float, plan: Choice) -> Floats:
+def _survival(table: xr.Dataset, allowed: NDArray[np.bool_], budget: float, plan: Choice) -> Floats:
     """Where a draw's prices allow no plan, the cheapest stands for it."""
     costs = np.where(allowed[..., None], table["cost_by_draw"].values, np.nan)
     gains, agreements = table["aim_by_draw"].values, []

@@ -1,5 +1,6 @@
 """The probability of elimination over a grid, as lines, dots or a heat map to suit its shape."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -12,13 +13,13 @@ from vivax_mda.aggregation.reading import goal_of, grid_of
 from vivax_mda.basics.compute.confidence import interval_names
 from vivax_mda.report.figures.facets import add_legend, facets, series_of, shortened
 from vivax_mda.report.figures.style import (
-    COLOURS,
     ELIMINATION,
     MARKERS,
     as_logarithmic,
     as_percent,
     probability_line,
 )
+from vivax_mda.report.palette import COLOURS
 from vivax_mda.study.wording.labels import SHARES, key_label, value_label
 from vivax_mda.study.wording.phrases import with_interval
 
@@ -86,7 +87,7 @@ def _ranked(table: xr.Dataset, dims: list[str]) -> Figure:
     figure, parts = facets(table, rest, height=2.7 if rest else 3.2)
     for (axes,), part in parts:
         for number, line in enumerate(series_of(part, series)):
-            ordered = -np.sort(-line[goal_of(table)].values)
+            ordered = -np.sort(-line[goal_of(table)].values)  # so that NaN stays last
             axes.plot(1 + np.arange(len(ordered)), ordered, color=COLOURS[number])
         _mark_target(table, axes.axhline)
         axes.set(
@@ -102,7 +103,8 @@ def _ranked(table: xr.Dataset, dims: list[str]) -> Figure:
 def _dots(table: xr.Dataset, dims: list[str]) -> Figure:
     """For keys that are names, or for a single point."""
     along = dims[0] if dims else None
-    (series, rest), count = _by_colour(table, dims[1:]), table.sizes[along] if along else 1
+    count = table.sizes[along] if along else 1
+    series, rest = _by_colour(table, dims[1:])
     figure, parts = facets(table, rest, height=0.5 + 0.28 * count)
     for (axes,), part in parts:
         lines = series_of(part, series)
@@ -148,7 +150,7 @@ def _heat_map(table: xr.Dataset, across: str, down: str, rest: list[str]) -> Fig
 
 def _label_cells(axis: Any, table: xr.Dataset, dim: str, most: int) -> None:
     values = table[dim].values.tolist()
-    shown = range(0, len(values), -(-len(values) // most))
+    shown = range(0, len(values), math.ceil(len(values) / most))
     axis.set_ticks(list(shown), [shortened(value_label(dim, values[index])) for index in shown])
     axis.set_label_text(key_label(dim))
 

@@ -9,14 +9,16 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from vivax_mda.report.figures.style import COLOURS, panels
+from vivax_mda.report.figures.style import panels
+from vivax_mda.report.palette import COLOURS
 from vivax_mda.study.wording.labels import key_label, point_label, value_label
 
 MOST_PANELS = 12
+_LONGEST_LABEL = 30
 
 
-def shortened(text: str, width: int = 30) -> str:
-    return text if len(text) <= width else text[: width - 1] + "…"
+def shortened(text: str) -> str:
+    return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"
 
 
 def facets(

@@ -1,34 +1,35 @@
 """Prevalence, and the probability of elimination, over time."""
 
-from datetime import date
+import math
 
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from vivax_mda.aggregation.reading import grid_of, study_of
-from vivax_mda.basics.dates import year_and_fraction
+from vivax_mda.aggregation.reading import first_year_of, grid_of, study_of
 from vivax_mda.basics.quantities import YEAR
 from vivax_mda.report.figures.facets import add_legend, facets, series_of
 from vivax_mda.report.figures.style import (
-    COLOURS,
     ELIMINATION,
     as_percent,
     mark_rounds,
     probability_line,
 )
+from vivax_mda.report.palette import COLOURS
 
 
 def over_time_figure(table: xr.Dataset) -> Figure:
     dims = grid_of(table)
-    series = "rounds" if "rounds" in dims else dims[-1] if dims else None
+    last = dims[-1] if dims else None
+    series = "rounds" if "rounds" in dims else last
     if series:  # as many as there are colours, evenly spread
-        table = table.isel({series: slice(None, None, -(-table.sizes[series] // len(COLOURS)))})
+        step = math.ceil(table.sizes[series] / len(COLOURS))
+        table = table.isel({series: slice(None, None, step)})
     # Tables of the first release do not say when the campaign starts.
     if "start_day" not in table:
         table = table.assign(start_day=YEAR * study_of(table)["scenario"]["burn_in_years"])
-    start_date = table.attrs.get("start_date")
-    origin = year_and_fraction(date.fromisoformat(start_date)) if start_date else 0
+    first_year = first_year_of(table)
+    origin = first_year or 0
     figure, parts = facets(table, [dim for dim in dims if dim != series], 1.9, most=6, rows_each=2)
     for (above, below), part in parts:
         for number, line in enumerate(series_of(part, series)):
@@ -49,7 +50,7 @@ def over_time_figure(table: xr.Dataset) -> Figure:
         above.set(ylabel="Mean prevalence", ylim=(0, None), xlim=span)
         below.set(
             ylabel=ELIMINATION,
-            xlabel="Year" if start_date else "Years since the campaign's start",
+            xlabel="Year" if first_year else "Years since the campaign's start",
             ylim=(-0.02, 1.02),
             xlim=span,
         )

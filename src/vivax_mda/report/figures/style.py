@@ -15,7 +15,8 @@ from matplotlib.ticker import NullFormatter
 
 from vivax_mda.basics.compute.confidence import interval_names
 from vivax_mda.basics.files import replacing
-from vivax_mda.report.palette import COLOURS as COLOURS
+from vivax_mda.report.palette import COLOURS
+from vivax_mda.study.wording.labels import share
 
 MARKERS = "osD^vPX*"
 ELIMINATION = "Probability of elimination"
@@ -47,7 +48,7 @@ def panels(
 
 
 def as_percent(axis: Any) -> None:
-    axis.set_major_formatter(lambda share, _: f"{100 * share:.4g}%")
+    axis.set_major_formatter(lambda value, _: share(value))
 
 
 def as_logarithmic(axis: Any) -> None:
@@ -81,24 +82,18 @@ def mark_rounds(axes: Axes, times: Any) -> None:
 
 
 def save(figure: Figure, stem: Path, made_from: str) -> None:
+    formats: dict[str, dict[str, Any]] = {
+        "png": {"dpi": 200, "metadata": {"Source": made_from}, "pil_kwargs": {"compress_level": 3}},
+        "pdf": {"metadata": {"CreationDate": None, "Subject": made_from}},
+    }
     _add_fonts_for_other_scripts(figure)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure.get_layout_engine().execute(figure)  # type: ignore[union-attr]
         figure.set_layout_engine(None)  # laying out once serves both formats
-        for suffix, options in [
-            (
-                "png",
-                {
-                    "dpi": 200,
-                    "metadata": {"Source": made_from},
-                    "pil_kwargs": {"compress_level": 3},
-                },
-            ),
-            ("pdf", {"metadata": {"CreationDate": None, "Subject": made_from}}),
-        ]:
+        for suffix, options in formats.items():
             with replacing(stem.with_name(f"{stem.name}.{suffix}")) as partial:
-                figure.savefig(partial, format=suffix, **options)  # type: ignore[arg-type]
+                figure.savefig(partial, format=suffix, **options)
 
 
 def _add_fonts_for_other_scripts(figure: Figure) -> None:

@@ -6,12 +6,12 @@ from matplotlib.figure import Figure
 
 from vivax_mda.basics.quantities import YEAR
 from vivax_mda.report.figures.style import (
-    COLOURS,
     ELIMINATION,
     mark_rounds,
     panels,
     probability_line,
 )
+from vivax_mda.report.palette import COLOURS
 from vivax_mda.report.paper.contents import SWEEPS
 from vivax_mda.report.paper.results import Results
 from vivax_mda.study.wording.phrases import counted

@@ -7,7 +7,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from vivax_mda.basics.quantities import YEAR
-from vivax_mda.report.figures.style import COLOURS, MARKERS, as_logarithmic, as_percent, panels
+from vivax_mda.report.figures.style import MARKERS, as_logarithmic, as_percent, panels
+from vivax_mda.report.palette import COLOURS
 from vivax_mda.report.paper.results import Results
 from vivax_mda.study.wording.phrases import counted
 
