@@ -1,5 +1,6 @@
 """Dates and months as people write them, in the model's years of 365 days."""
 
+import math
 import re
 import unicodedata
 from dataclasses import dataclass
@@ -24,6 +25,11 @@ _NAMES = (
     "december diciembre dezembro decembre desember",
 )
 _PLAIN_YEAR = 2001
+_YEAR_FIRST = re.compile(r"((?:19|20|21)\d\d)[-/.](\d\d?)(?:[-/.](\d\d?))?")
+_YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4})")
+_MONTH_BY_NAME = re.compile(
+    r"(?:(\d\d?)(?:st|nd|rd|th)?[ -])?([^\W\d]+\.?)(?: (\d\d?),?)?(?:[ -](\d{4}))?"
+)
 
 
 def month_named(text: str) -> int | None:
@@ -55,26 +61,19 @@ class Date:
     def days_after(self, start: date, not_before: float = 0) -> int:
         within = day_of_year(self.month, self.day) - day_of_year(start.month, start.day)
         if self.year is None:
-            return int(within + YEAR * -((within - not_before) // YEAR))
+            return within + YEAR * math.ceil((not_before - within) / YEAR)
         return within + YEAR * (self.year - start.year)
 
 
 def read_date(value: object) -> Date | None:
     """None if it does not look like one. A day and a month that could be swapped are refused."""
     text = re.sub(r"[ T]00:00(:00)?$", "", str(value).strip())
-    if (
-        match := re.fullmatch(r"((?:19|20|21)\d\d)[-/.](\d\d?)(?:[-/.](\d\d?))?", text)
-        if "." not in text or text.count(".") == 2
-        else None
-    ):
+    is_decimal = text.count(".") not in {0, 2}  # 2027.5 is a number, and 2027.5.1 is a date.
+    if not is_decimal and (match := _YEAR_FIRST.fullmatch(text)):
         year, month, day = int(match[1]), int(match[2]), int(match[3] or 1)
-    elif (
-        match := re.fullmatch(
-            r"(?:(\d\d?)(?:st|nd|rd|th)?[ -])?([^\W\d]+\.?)(?: (\d\d?),?)?(?:[ -](\d{4}))?", text
-        )
-    ) and (named := month_named(match[2])):
+    elif (match := _MONTH_BY_NAME.fullmatch(text)) and (named := month_named(match[2])):
         year, month, day = int(match[4] or 0), named, int(match[1] or match[3] or 1)
-    elif match := re.fullmatch(r"(\d\d?)([-/.])(\d\d?)\2(\d{4})", text):
+    elif match := _YEAR_LAST.fullmatch(text):
         year, (month, day) = int(match[4]), sorted((int(match[1]), int(match[3])))
         if month < day <= 12:
             raise refusal(
@@ -113,6 +112,11 @@ def date_after(start: date, days: int) -> date:
 
 def written(day: date) -> str:
     return f"{day.day} {MONTHS[day.month - 1]} {day.year}"
+
+
+def month_number(day: date) -> int:
+    """Months are counted from the January of year 0, as they are in a site's periods."""
+    return 12 * day.year + day.month - 1
 
 
 def year_and_fraction(day: date) -> float:

@@ -15,9 +15,9 @@ _DAYS_IN: dict[str, int | Fraction] = {
     "d": 1,
     "day": 1,
     "week": 7,
-    "month": Fraction(365, 12),
-    "year": 365,
-    "yr": 365,
+    "month": Fraction(YEAR, 12),
+    "year": YEAR,
+    "yr": YEAR,
 }
 _UNIT = "|".join(sorted(_DAYS_IN, key=len, reverse=True))
 _RATE = re.compile(rf"(.+?)\s*(?:/|per)\s*({_UNIT})")
@@ -101,8 +101,9 @@ class Number:
     def _hint(self, value: object, number: Fraction) -> str:
         if self.kind == "share" and 1 < number <= 100 and "%" not in str(value):
             return f"did you mean {float(number):g}%?"
-        if self.kind == "rate" and self.high < number <= 365 * self.high and "/" not in str(value):
-            return f"did you mean {float(number):g}/year?" if self.rate_days == 1 else ""
+        is_daily_rate = self.kind == "rate" and self.rate_days == 1
+        if is_daily_rate and self.high < number <= YEAR * self.high and "/" not in str(value):
+            return f"did you mean {float(number):g}/year?"
         return ""
 
     def _read(self, value: object) -> Fraction:

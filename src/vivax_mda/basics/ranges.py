@@ -10,6 +10,7 @@ from typing import Any
 from vivax_mda.basics.quantities import Cell, Number
 
 _NORMAL = NormalDist()
+_HAIR = 1e-12  # by which a value stays inside a bound that it may not take
 _TO = re.compile(
     r"(.*?[\w%.])(?:\s+to\s+|\s*(?:–|—|\.\.)\s*|(?<![eE])\s*-\s*(?=[\d.]))(.+)", re.IGNORECASE
 )
@@ -43,9 +44,9 @@ class Range:
             )
             odds = math.exp(low + place * (high - low))
             value = odds / (1 + odds) if is_share else math.copysign(odds, self.low)
-        value = min(
-            max(value, number.low + 1e-12 * number.open_low), number.high - 1e-12 * number.open_high
-        )
+        least = number.low + _HAIR if number.open_low else number.low
+        most = number.high - _HAIR if number.open_high else number.high
+        value = min(max(value, least), most)
         return round(value) if number.kind == "whole" else float(value)
 
 
@@ -67,3 +68,8 @@ def read_range(value: object, read: Callable[[Any], Any]) -> Range | float | Non
             f"got the range {str(value)!r}, which is reversed; expected the lower end first"
         )
     return Range(low, high) if low < high else low
+
+
+def middle(value: Any) -> Any:
+    """Halfway between a range's ends, or else the value itself."""
+    return (value.low + value.high) / 2 if isinstance(value, Range) else value

@@ -227,7 +227,7 @@ def profile(
     folder: Annotated[Path, typer.Argument(help="Where to write it.")] = Path("slurm_profile"),
 ) -> None:
     """Copy the SLURM profile, to set an account and a partition."""
-    from vivax_mda.cli.templates import write_new
+    from vivax_mda.cli.new_files import write_new
 
     (config,) = write_new(
         {folder / "config.yaml": bundled("slurm_profile/config.yaml").read_text(encoding="utf-8")}

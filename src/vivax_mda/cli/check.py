@@ -9,8 +9,8 @@ import yaml
 from vivax_mda.basics.machine import available_cores
 from vivax_mda.cli.rehearsal import rehearse
 from vivax_mda.cli.summary import links_read, summary
+from vivax_mda.study.condensing import MANY_SITES, condensed
 from vivax_mda.study.definition import Study
-from vivax_mda.study.notices import MANY_SITES, condensed
 from vivax_mda.study.reading import read_study
 from vivax_mda.study.wording.phrases import counted
 from vivax_mda.tasks.jobs import BATCHES

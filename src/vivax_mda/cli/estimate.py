@@ -133,9 +133,8 @@ def _lines(scenario: Scenario, result: dict[str, Any], goal: str) -> list[str]:
         when = phrases.in_season(day, result["peak_day"]) if result["peak_day"] else ""
         if number:
             when = f"{phrases.counted(day - days[number - 1], 'day')} after round {number}"
-        lines.append(
-            f"Round {number + 1}: {clock.describe_day(scenario, day)}" + (when and f", {when}")
-        )
+        line = f"Round {number + 1}: {clock.describe_day(scenario, day)}"
+        lines.append(f"{line}, {when}" if when else line)
     chances = {"p_elimination": f"elimination by {clock.describe_day(scenario, result['end_day'])}"}
     if phrases.IMPORTATION in result["notes"] or goal != "elimination":
         chances["p_no_local_infection"] = phrases.NO_LOCAL_INFECTION

@@ -10,7 +10,7 @@ from vivax_mda.engines.runner import ENGINES, Block, Runner
 from vivax_mda.model import clock
 from vivax_mda.model.campaign import campaign_of
 from vivax_mda.model.scenario import Scenario, without_campaign
-from vivax_mda.study.definition import Study
+from vivax_mda.study.definition import Point, Study
 from vivax_mda.study.wording import phrases
 
 _SAFE_FROM_FADING = 300  # infected people
@@ -19,36 +19,33 @@ _SAFE_FROM_FADING = 300  # infected people
 def rehearse(study: Study) -> list[str]:
     """Returns problems, and adds to the study's notices."""
     tried: dict[tuple[Scenario, str], str] = {}  # with why it cannot be reached, if so
-    faults: dict[str, str] = {}
+    faults: dict[str, str] = {}  # Each is told once, with the first point that has it.
     with progress("Calibrating") as report:
         for experiment in study.experiments:
-            refused = {}
+            unreached: list[tuple[Point, str]] = []
             for done, point in enumerate(experiment.points):
                 report(done, len(experiment.points))
                 if point.scenario is None:
                     continue
                 place = experiment.place_of(point)
                 case = (without_campaign(point.scenario), point.engine)
-                try:
-                    if case not in tried:
-                        tried[case] = ""
-                        study.notices.extend(
-                            f"{place}: {each}" for each in [*_warnings(*case), *point.notes]
-                        )
-                except UnreachableError as error:
-                    tried[case] = str(error)
-                except InputError as error:
-                    faults.setdefault(str(error), f"{place}: {error}")
+                if case not in tried:
+                    tried[case] = ""
+                    try:
+                        notes = [*_warnings(*case), *point.notes]
+                        study.notices.extend(f"{place}: {note}" for note in notes)
+                    except UnreachableError as error:
+                        tried[case] = str(error)
+                    except InputError as error:
+                        faults.setdefault(str(error), f"{place}: {error}")
                 if tried[case]:
-                    refused[point.label] = point.site, place, tried[case]
-            others_run = len(refused) < sum(
-                point.scenario is not None for point in experiment.points
-            )
-            for site, place, why in refused.values():
-                if site and others_run:
-                    study.notices.append(f"site {site!r} will not be simulated: {why}")
+                    unreached.append((point, tried[case]))
+            simulated = sum(point.scenario is not None for point in experiment.points)
+            for point, why in unreached:
+                if point.site and len(unreached) < simulated:
+                    study.notices.append(f"site {point.site!r} will not be simulated: {why}")
                 else:
-                    faults.setdefault(why, f"{place}: {why}")
+                    faults.setdefault(why, f"{experiment.place_of(point)}: {why}")
     return list(faults.values())
 
 

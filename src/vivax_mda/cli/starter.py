@@ -13,14 +13,14 @@ from typing import Any
 from vivax_mda.basics.errors import InputError
 from vivax_mda.basics.files import bundled
 from vivax_mda.cli.check import doubts_of
+from vivax_mda.cli.new_files import write_new
 from vivax_mda.cli.rehearsal import rehearse
 from vivax_mda.cli.summary import columns_read, links_read
-from vivax_mda.cli.templates import write_new
+from vivax_mda.study.condensing import MANY_SITES
 from vivax_mda.study.decoding import read_encoding
 from vivax_mda.study.definition import Study
 from vivax_mda.study.links.columns import MEANINGS, likely_columns, table_of
 from vivax_mda.study.links.source import LinksSource
-from vivax_mda.study.notices import MANY_SITES
 from vivax_mda.study.reading import read_study
 from vivax_mda.study.sites.guessing import guess_source
 from vivax_mda.study.sites.remarks import Remarks

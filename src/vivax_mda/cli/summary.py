@@ -76,15 +76,16 @@ def summary(study: Study, table: SitesTable) -> Iterator[str]:
     for (key, value, origin), count in fallbacks.most_common(8):
         yield f"  {key_label(key)} is {origin} {value} at {counted(count, 'site')}"
     absent: dict[str, dict[str, None]] = defaultdict(dict)
-    for point in (point for point in points if point.site and point.absence):
-        absent[point.absence][point.site or ""] = None
+    for point in points:
+        if point.site and point.absence:
+            absent[point.absence][point.site] = None
     for why, names in absent.items():
         yield f"  {counted(len(names), 'site')} ({first_few([*names], 3)}): {why}"
     ranges: dict[str, dict[str, None]] = defaultdict(dict)
-    for name, bounds in (
-        item for each in study.experiments for point in each.points for item in point.ranges.items()
-    ):
-        ranges[name][value_label(name, str(bounds))] = None
+    for experiment in study.experiments:
+        for point in experiment.points:
+            for name, bounds in point.ranges.items():
+                ranges[name][value_label(name, str(bounds))] = None
     if ranges:
         yield "Ranges:"
         yield from (f"  {name}: {first_few([*shown], 2)}" for name, shown in ranges.items())

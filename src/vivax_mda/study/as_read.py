@@ -43,16 +43,12 @@ def resolved(title: str, grid: Grid) -> dict[str, Any]:
     }
     experiment = plain(grid.options.__dict__) | {name: part for name, part in parts.items() if part}
     preset = preset_keys(layered(grid.base, grid.own).get("preset", "paper"))
-    whole = {
-        "scenario": plain(layered(_PAPERS, preset, grid.base)),
-        "experiments": {title: experiment},
-    }
-    sites = {name: plain(site.keys | site.terms) for name, site in grid.sites.items()}
-    return (
-        plain({"start_date": grid.start_date and str(grid.start_date)})
-        | whole
-        | ({"sites": sites} if sites else {})
-    )
+    whole: dict[str, Any] = {"start_date": str(grid.start_date)} if grid.start_date else {}
+    whole["scenario"] = plain(layered(_PAPERS, preset, grid.base))
+    whole["experiments"] = {title: experiment}
+    if grid.sites:
+        whole["sites"] = {name: plain(site.keys | site.terms) for name, site in grid.sites.items()}
+    return whole
 
 
 def site_inputs(grid: Grid) -> list[dict[str, Any]]:
@@ -67,17 +63,18 @@ def site_inputs(grid: Grid) -> list[dict[str, Any]]:
     read = []
     for site in grid.sites.values():
         lacks = site.name in grid.lacking
-        own = (
-            "series"
-            if site.periods
-            else "survey"
-            if site.survey and "prevalence" in site.keys
-            else "table"
-        )
+        level_from = "table"
+        if site.periods:
+            level_from = "series"
+        elif site.survey and "prevalence" in site.keys:
+            level_from = "survey"
         layers = [
             {} if lacks else dict.fromkeys(_PAPERS, "default"),
             dict.fromkeys(with_preset(grid.base), "study"),
-            {name: own if name in ALTERNATIVES["transmission"] else "table" for name in site.keys},
+            {
+                name: level_from if name in ALTERNATIVES["transmission"] else "table"
+                for name in site.keys
+            },
             dict.fromkeys(grid.own, "study"),
             dict.fromkeys(grid.axes, "varied"),
         ]
@@ -89,14 +86,10 @@ def site_inputs(grid: Grid) -> list[dict[str, Any]]:
             dict.fromkeys(grid.axes),
         )
         origins = {name: origin for layer in layers for name, origin in layer.items()}
-        inputs = {
-            name: (
-                written(values.get(name)),
-                origins.get(name, "missing")
-                if values.get(name) is not None or lacks or name in grid.axes
-                else "",
-            )
-            for name in shown
-        }
+        inputs = {}
+        for name in shown:
+            has_origin = values.get(name) is not None or lacks or name in grid.axes
+            origin = origins.get(name, "missing") if has_origin else ""
+            inputs[name] = written(values.get(name)), origin
         read.append({"name": site.name, "inputs": inputs})
     return read

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from vivax_mda.basics.errors import InputError, unknown_key
-from vivax_mda.basics.quantities import Text, refusal
+from vivax_mda.basics.errors import InputError
+from vivax_mda.basics.quantities import Text
+from vivax_mda.study.file_keys import read_file_keys
 from vivax_mda.study.shapes.matching import match_features
 from vivax_mda.study.wording.phrases import counted, first_few
 
@@ -27,14 +28,7 @@ class BoundariesReader:
     def __call__(self, value: Any) -> BoundariesSource:
         if isinstance(value, BoundariesSource):
             return value
-        if not isinstance(value, Mapping):
-            return BoundariesSource(Text()(value))
-        known = BoundariesSource.__dataclass_fields__
-        for name in value.keys() - known:
-            raise ValueError(f"{name}: {unknown_key(name, known)}")
-        if not value.get("file"):
-            raise refusal(value, "the key file among them")
-        return BoundariesSource(**{name: Text()(v) for name, v in value.items() if v is not None})
+        return BoundariesSource(**read_file_keys(value, {"property": Text(), "layer": Text()}))
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from typing import Any
 
 from vivax_mda.basics.errors import closest
 from vivax_mda.basics.quantities import key_spelling
-from vivax_mda.basics.ranges import Range
+from vivax_mda.basics.ranges import middle
 from vivax_mda.basics.settings import Acts
 from vivax_mda.model import clock
 from vivax_mda.model.mechanisms import USES
@@ -182,10 +182,6 @@ def _priced_alike(grid: Grid, points: list[Point]) -> list[str]:
     return [*doubts.values()]
 
 
-def _middle(value: float | Range) -> float:
-    return (value.low + value.high) / 2 if isinstance(value, Range) else value
-
-
 def _screening(points: list[Point]) -> tuple[list[str], list[str]]:
     """The faults and the doubts."""
     faults, overlooked = [], dict[str, None]()
@@ -199,11 +195,11 @@ def _screening(points: list[Point]) -> tuple[list[str], list[str]]:
                 "deficient people whom the test finds, or 0 if nobody is screened"
             ]
             continue
-        found = _middle(terms["g6pd_deficiency"]) * _middle(terms["g6pd_sensitivity"])
+        found = middle(terms["g6pd_deficiency"]) * middle(terms["g6pd_sensitivity"])
         ineligible = point.ranges.get(
             "radical_cure_ineligible", point.scenario.radical_cure_ineligible
         )
-        if found > _middle(ineligible):
+        if found > middle(ineligible):
             overlooked[point.site or "this place"] = None
     if not overlooked:
         return faults, []

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
+from vivax_mda.basics.dates import month_number
 from vivax_mda.basics.fingerprint import digest
 from vivax_mda.basics.ranges import Range
 from vivax_mda.basics.settings import Acts
@@ -78,7 +79,7 @@ class Backtest:
     @property
     def hidden_from(self) -> int:
         """The first hidden month, counted as in a Period."""
-        return 12 * self.start_date.year + self.start_date.month - 1
+        return month_number(self.start_date)
 
 
 @dataclass(frozen=True)

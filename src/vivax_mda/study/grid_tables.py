@@ -23,7 +23,7 @@ def with_sites(
     columns = table.roles.measures
     has_care = "care_seeking" in stated | columns.keys() or "preset" in grid.axes
     if (
-        columns.keys() & _BY_CASES[:2]
+        columns.keys() & {"cases", "incidence"}
         and not has_care
         and (stated | columns.keys()) & {"prevalence", "m0"}
     ):
@@ -53,7 +53,8 @@ def with_sites(
         are_real = any(preset != "paper" for preset in presets)
         lacking = sites_without_data(table, stated, are_real, notices)
     except InputError as error:
-        problems += error.problems if not problems else []  # or refused cells would pass for gaps
+        if not problems:  # Otherwise cells that were refused would pass for gaps.
+            problems += error.problems
         lacking = {site.name: "data" for site in table.sites}
     return replace(grid, sites={site.name: site for site in table.sites}, lacking=lacking)
 

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from vivax_mda.basics.ranges import Range
+from vivax_mda.basics.dates import month_number
+from vivax_mda.basics.ranges import Range, middle
 from vivax_mda.study.links.table import Flow, LinksTable
-from vivax_mda.study.sites.site import Site, in_words, middle
+from vivax_mda.study.sites.site import Site, cases_a_year, in_words
 from vivax_mda.study.uncertainties import observations_of
 from vivax_mda.study.wording.phrases import first_few
 
@@ -76,7 +77,7 @@ def _of_fitted_years(
         return table.flows
     dated = [(flow, flow.months) for flow in table.flows if flow.months]
     if start_date:
-        start = 12 * start_date.year + start_date.month - 1
+        start = month_number(start_date)
         dated = [(flow, months) for flow, months in dated if months.stop <= start]
     if not dated:
         notices.append(
@@ -101,9 +102,7 @@ def _of_fitted_years(
 
 def _yearly_cases(site: Site, start_date: date | None, fit_years: int) -> float:
     if site.periods:
-        periods = observations_of(site, {}, start_date, fit_years).periods
-        months = sum(each.months * each.covered for each in periods)
-        return 12 * sum(each.cases for each in periods) / months if months else 0.0
+        return cases_a_year(observations_of(site, {}, start_date, fit_years).periods)
     given = {name: middle(site.keys.get(name, 0)) for name in ("cases", "incidence", "humans")}
     return float(given["cases"] or given["incidence"] * given["humans"] / 1000)
 

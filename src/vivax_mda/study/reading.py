@@ -18,6 +18,7 @@ from vivax_mda.study.backtest import (
 )
 from vivax_mda.study.backtest_keys import BacktestKeys
 from vivax_mda.study.budgets import clashes_with_plans, fixed_options, with_accounts
+from vivax_mda.study.condensing import MANY_SITES, condensed
 from vivax_mda.study.definition import Backtest, Experiment, Study, file_name, grid_size
 from vivax_mda.study.document import Section, as_section, read_document, read_settings
 from vivax_mda.study.experiment_reading import read_grid
@@ -25,7 +26,6 @@ from vivax_mda.study.grid import Grid
 from vivax_mda.study.grid_tables import with_links
 from vivax_mda.study.key_reading import HEADER, OPTIONS, SCENARIO, KeyReader
 from vivax_mda.study.named_files import NamedFiles
-from vivax_mda.study.notices import MANY_SITES, condensed
 from vivax_mda.study.options import Header
 
 _TOP_KEYS = HEADER | OPTIONS | {"preset": SCENARIO["preset"]}

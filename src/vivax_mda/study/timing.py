@@ -26,9 +26,8 @@ class Timing:
     @property
     def rounds(self) -> int | None:
         """The number of rounds, if the timing fixes it."""
-        return (
-            len(self.numbers or self.dates) if self.kind in {"days", "dates", "intervals"} else None
-        )
+        is_listed = self.kind in {"days", "dates", "intervals"}
+        return len(self.numbers or self.dates) if is_listed else None
 
     def in_order(self) -> "Timing":
         return replace(self, numbers=tuple(sorted(self.numbers))) if self.kind == "days" else self
@@ -50,7 +49,7 @@ class Timing:
         numbers = " ".join(f"{n:.15g}" for n in self.numbers)
         dates = ", ".join(map(str, self.dates))
         if self.kind == "every":
-            return f"every {numbers} days" + (dates and f" from {dates}")
+            return f"every {numbers} days from {dates}" if dates else f"every {numbers} days"
         return dates or f"{self.kind} {numbers}".strip()
 
 
@@ -71,8 +70,7 @@ class TimingReader:
     def __str__(self) -> str:
         return (
             "optimal, elimination, every N days [from a date], a list of round days, "
-            "dates or months, "
-            "or intervals x0 x1 ..."
+            "dates or months, or intervals x0 x1 ..."
         )
 
     def __call__(self, value: object) -> Timing:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import date
 from typing import Any
 
-from vivax_mda.basics.dates import MONTHS
+from vivax_mda.basics.dates import month_number
 from vivax_mda.basics.ranges import Range
 from vivax_mda.basics.settings import declared
 from vivax_mda.model.campaign import seed_of
@@ -14,7 +14,7 @@ from vivax_mda.model.mechanisms.futures import Futures
 from vivax_mda.model.scenario import ALTERNATIVES, KEYS
 from vivax_mda.model.uncertainty import Observations, Uncertainty
 from vivax_mda.study.definition import Point
-from vivax_mda.study.sites.site import Site
+from vivax_mda.study.sites.site import Site, in_words
 from vivax_mda.study.wording import phrases
 
 _OLD_MONTHS = 18
@@ -69,7 +69,7 @@ def observations_of(
     site: Site, keys: Mapping[str, Any], start_date: date | None, years: int
 ) -> Observations:
     """The last so many years before the start. `keys` are those that the study states."""
-    start = 12 * start_date.year + start_date.month - 1 if start_date else None
+    start = month_number(start_date) if start_date else None
     periods = [each for each in site.periods if start is None or each.end <= start]
     end = max((each.end for each in periods), default=0)
     next_january = end + -end % 12
@@ -99,12 +99,11 @@ def age_notes(site: Site, data: Observations, start_date: date | None) -> list[s
         unused.append(
             f"The survey of {year} was left out, being outside the years that are fitted."
         )
-    if end is None or 12 * now.year + now.month - 1 - end < _OLD_MONTHS:
+    if end is None or month_number(now) - end < _OLD_MONTHS:
         return unused
     then = (
         "the trend was carried on for two years at most"
         if start_date
         else "the campaign was simulated from then"
     )
-    last = f"{MONTHS[(end - 1) % 12]} {(end - 1) // 12}"
-    return [*unused, f"{phrases.OLD_DATA}: they end in {last}, and {then}."]
+    return [*unused, f"{phrases.OLD_DATA}: they end in {in_words(end - 1, 1)}, and {then}."]

@@ -3,8 +3,7 @@
 import re
 from collections.abc import Collection, Sequence
 
-from vivax_mda.study.sites.doubts import plain_name
-from vivax_mda.study.sites.people import smallest_place, unique_names
+from vivax_mda.study.sites.names import plain_name, smallest_place, unique_names
 from vivax_mda.study.sites.site import Site
 
 

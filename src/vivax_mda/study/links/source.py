@@ -1,13 +1,13 @@
 """What a study says about its table of links."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
 from vivax_mda.basics.errors import unknown_key
-from vivax_mda.basics.quantities import Text, refusal
+from vivax_mda.basics.quantities import Text
 from vivax_mda.study.decoding import read_encoding
-from vivax_mda.study.sites.source import Where, read_pairs, read_where
+from vivax_mda.study.file_keys import Where, read_file_keys, read_pairs, read_where
 
 ROLES = ("from", "to", "cases", "year")
 
@@ -28,25 +28,13 @@ class LinksSourceReader:
     def __call__(self, value: Any) -> LinksSource:
         if isinstance(value, LinksSource):
             return value
-        if not isinstance(value, Mapping):
-            return LinksSource(Text()(value))
-        parts = read_pairs(value, _part)
-        if parts.get("file") is None:
-            raise refusal(value, "the key file among them")
-        return LinksSource(**{name: part for name, part in parts.items() if part is not None})
-
-
-def _part(name: str, value: Any) -> Any:
-    readers: dict[str, Callable[[Any], Any]] = {
-        "file": Text(),
-        "sheet": Text(),
-        "encoding": read_encoding,
-        "columns": lambda pairs: read_pairs(pairs, _header),
-        "where": read_where,
-    }
-    if name not in readers:
-        raise ValueError(unknown_key(name, readers))
-    return None if value is None else readers[name](value)
+        readers: dict[str, Callable[[Any], Any]] = {
+            "sheet": Text(),
+            "encoding": read_encoding,
+            "columns": lambda pairs: read_pairs(pairs, _header),
+            "where": read_where,
+        }
+        return LinksSource(**read_file_keys(value, readers))
 
 
 def _header(role: str, value: Any) -> str:

@@ -1,6 +1,5 @@
 """Read a table of links, and say what was assumed in doing so."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -10,6 +9,7 @@ from typing import NamedTuple
 
 from vivax_mda.basics.errors import InputError
 from vivax_mda.basics.fingerprint import digest
+from vivax_mda.basics.ranges import middle
 from vivax_mda.study.links.columns import columns_of, table_of
 from vivax_mda.study.links.matching import sites_of
 from vivax_mda.study.links.source import LinksSource
@@ -18,11 +18,9 @@ from vivax_mda.study.sites.layout import Column, Table
 from vivax_mda.study.sites.periods import stamp_in
 from vivax_mda.study.sites.remarks import Remarks
 from vivax_mda.study.sites.rows import rows_where
-from vivax_mda.study.sites.site import Site, middle
-from vivax_mda.study.sites.vocabulary import OTHER_SPECIES, TOTAL, says
+from vivax_mda.study.sites.site import Site
+from vivax_mda.study.sites.vocabulary import OTHER_SPECIES, is_total, says
 from vivax_mda.study.wording.phrases import counted, first_few
-
-_TOTAL = re.compile(TOTAL, re.IGNORECASE)
 
 
 class Flow(NamedTuple):
@@ -92,9 +90,10 @@ def _without_totals(
     kept = [len(row.filled) > 1 for row in table.rows]
     for column in (each for each in table.columns if each != columns["cases"]):
         values = table.values(column)
-        totals = {text for text in values if text not in matches and _TOTAL.search(text)}
+        totals = {text for text in values if text not in matches and is_total(text)}
         if totals and not (column in others and len(totals) == len(values)):
-            kept = [k and t not in totals for k, t in zip(kept, table.texts(column), strict=True)]
+            texts = zip(kept, table.texts(column), strict=True)
+            kept = [so_far and text not in totals for so_far, text in texts]
     if skipped := [row for row, is_kept in zip(table.rows, kept, strict=True) if not is_kept]:
         remarks.notices.append(
             f"{skipped[0].place}: skipped {counted(len(skipped), 'row')} of totals or notes, "

@@ -11,7 +11,7 @@ from vivax_mda.model.scenario import KEYS
 from vivax_mda.study.accounts import TERMS
 from vivax_mda.study.sites.layout import MISSING
 from vivax_mda.study.sites.sheets import Field
-from vivax_mda.study.sites.units import Unit, factor
+from vivax_mda.study.sites.units import Unit
 from vivax_mda.study.sites.vocabulary import COUNTS
 from vivax_mda.study.values import read_scenario_key
 
@@ -32,7 +32,9 @@ def decimal_mark(typed: set[str], counts: set[str], implied: str | None) -> str 
     if not marks:
         grouping = {match[2] for match in map(LONE_MARK.fullmatch, counts) if match}
         marks = {"," if mark == "." else "." for mark in grouping}
-    return marks.pop() if len(marks) == 1 else None if marks else implied
+    if not marks:
+        return implied
+    return marks.pop() if len(marks) == 1 else None
 
 
 @dataclass
@@ -46,7 +48,9 @@ class CellReader:
     _known: dict[Any, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        for text in self.texts if self.key == "humans" and not self.unit else ():
+        if self.key != "humans" or self.unit:
+            return
+        for text in self.texts:
             if (match := LONE_MARK.fullmatch(text)) and int(match[1]) < limits.FEWEST_HUMANS:
                 self.mark = "," if match[2] == "." else "."  # so few cannot be meant
 
@@ -89,7 +93,7 @@ class CellReader:
     def _single(self, text: Cell, stored: float | None) -> Any:
         value: Any = text if stored is None else stored
         if self.unit and not text.endswith("%"):
-            scale = factor(self.key, self.unit)
+            scale = _factor(self.key, self.unit)
             if self.unit.name == "percent" and scale < 1:  # this also serves a list in one cell
                 listed = re.sub(r"(?<=\d)(?=\s+\d|\s*[;|]|,\s|$)", "%", text)
                 value = Cell(listed, text.decimal_mark)
@@ -117,3 +121,15 @@ class CellReader:
             return _ANY(value)
         self.rounded.append(text)
         return round(_ANY(value))
+
+
+def _factor(key: str, unit: Unit) -> float:
+    """What turns a number in this unit into the key's own."""
+    number = (KEYS[key].number if key in KEYS else TERMS.get(key)) or Number(0, 1)
+    per_1000 = number.rate_days > 1
+    is_count = key in COUNTS
+    if (unit.size > 1) != is_count or not (is_count or per_1000 or number.kind == "share"):
+        ratio = {"cases": "incidence", "imported": "imported_share"}.get(key)
+        hint = f"; map it as {ratio}" if ratio else ""
+        raise ValueError(f"got the unit {unit.name}, expected one that suits {key}{hint}")
+    return unit.size * (1000 if per_1000 else 1)

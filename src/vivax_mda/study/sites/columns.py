@@ -68,9 +68,12 @@ def roles_of(table: Table, source: Source, remarks: Remarks) -> Roles:
     for key, mapped in sorted(source.columns.items(), key=lambda pair: ANY_SITE in pair[1].headers):
         if key in {"site", "code", *PERIODS}:
             columns = roles.take(*(table.column(t, f"columns.{key}") for t in mapped.headers))
-            roles.names = columns if key == "site" else roles.names
-            roles.code = columns[0] if key == "code" else roles.code
-            roles.periods |= {key: columns[0]} if key in PERIODS else {}
+            if key == "site":
+                roles.names = columns
+            elif key == "code":
+                roles.code = columns[0]
+            else:
+                roles.periods[key] = columns[0]
         else:
             roles.measures[key] = measure = _mapped_measure(table, roles, key, mapped)
             roles.take(*measure.columns, *measure.where)
@@ -78,9 +81,10 @@ def roles_of(table: Table, source: Source, remarks: Remarks) -> Roles:
         remarks.note(f"{column.title!r} holds periods, so it names no site")
         roles.names.remove(column)
         roles.unused.append(column)
-    _take_by_header(table, roles, source, remarks)
+    _take_by_header(roles, source, remarks)
     roles.places = roles.take(*(c for word in words.PLACE_WORDS for c in roles.headed(word)))
-    roles.code = roles.code or next(iter(roles.take(*roles.headed("code")[:1])), None)
+    if not roles.code and (codes := roles.headed("code")):
+        (roles.code,) = roles.take(codes[0])
     if not source.columns:
         _refuse_slips(table, roles, remarks)
     if not (roles.names or roles.places or roles.measures):
@@ -128,12 +132,14 @@ def _mapped_measure(table: Table, roles: Roles, key: str, mapped: Mapped) -> Mea
     return Measure([*dict.fromkeys(columns)], title, next(filter(None, units), None), where, across)
 
 
-def _take_by_header(table: Table, roles: Roles, source: Source, remarks: Remarks) -> None:
+def _take_by_header(roles: Roles, source: Source, remarks: Remarks) -> None:
     # A column that was mapped is not to be overruled by one that was not.
     settled = {
         key for keys in ALTERNATIVES.values() if source.columns.keys() & keys for key in keys
     }
-    settled |= roles.measures.keys() | ({"site"} if roles.names or source.name else set())
+    settled |= roles.measures.keys()
+    if roles.names or source.name:
+        settled.add("site")
     taken: dict[str, Column] = {}
     for word, key in (dict.fromkeys(words.SITE_WORDS, "site") | MEASURE_WORDS).items():
         for column in roles.headed(word) if key not in settled else ():
@@ -145,7 +151,8 @@ def _take_by_header(table: Table, roles: Roles, source: Source, remarks: Remarks
                 remarks.refuse(
                     f"column {column.title!r}: given twice (also as {taken[key].title!r})"
                 )
-    roles.names = [taken.pop("site")] if "site" in taken else roles.names
+    if "site" in taken:
+        roles.names = [taken.pop("site")]
     for key, column in taken.items():
         roles.measures[key] = Measure([column], column.title, column.unit, {})
 
@@ -155,7 +162,8 @@ def _refuse_slips(table: Table, roles: Roles, remarks: Remarks) -> None:
     wanting = [
         w for w in wanting if w not in COMMON_WORDS and MEASURE_WORDS[w] not in words.COUNT_COLUMNS
     ]
-    wanting += [] if roles.names or roles.places else ["site", "district"]
+    if not (roles.names or roles.places):
+        wanting += ["site", "district"]
     for column in roles.unused:
         match = closest(word_of(column.title), wanting, 0.8)
         if match and "risk" not in column.title and not holds_periods(table, column, digits=False):

@@ -1,7 +1,6 @@
 """Signs that a table was not meant as it was read."""
 
 import re
-import unicodedata
 from itertools import pairwise
 
 from vivax_mda.study.sites import vocabulary as words
@@ -9,6 +8,7 @@ from vivax_mda.study.sites.columns import Roles
 from vivax_mda.study.sites.contents import holds_periods, holds_strata
 from vivax_mda.study.sites.groups import hold_everyone_once
 from vivax_mda.study.sites.layout import Column, Table
+from vivax_mda.study.sites.names import plain_name
 from vivax_mda.study.sites.periods import split_period
 from vivax_mda.study.sites.remarks import Remarks
 from vivax_mda.study.sites.site import Site
@@ -21,11 +21,6 @@ _NEARLY_A_YEAR = 11.1  # months; a year of weeks may lack one at each end
 _LAST_YEAR = 2060  # Later ones are more likely of Nepal's calendar than forecasts.
 _UNITS = {"prevalence": ("share", "percent"), "incidence": ("per 1000", "per 100000")}
 _UNIT = r"\bper\s?(cent|10|thousand)|\(%\)|in %|^%$|^units?\b"
-
-
-def plain_name(name: str) -> str:
-    """Without accents, spaces, punctuation or case."""
-    return re.sub(r"[\s.'_*†\u0300-\u036f-]", "", unicodedata.normalize("NFD", name)).casefold()
 
 
 def doubt_headers(table: Table, roles: Roles, sites: list[Site], remarks: Remarks) -> None:

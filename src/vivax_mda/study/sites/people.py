@@ -1,7 +1,5 @@
 """Take the people of each site from a second table."""
 
-import re
-from collections import Counter
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -9,8 +7,8 @@ from pathlib import Path
 from vivax_mda.basics.errors import InputError
 from vivax_mda.study.sites.columns import how_to_map
 from vivax_mda.study.sites.data import TableData, read_data
-from vivax_mda.study.sites.doubts import plain_name
 from vivax_mda.study.sites.guessing import guess_source
+from vivax_mda.study.sites.names import plain_name, smallest_place, unique_names
 from vivax_mda.study.sites.remarks import Remarks
 from vivax_mda.study.sites.site import SiteData
 from vivax_mda.study.sites.source import Source, SourceReader
@@ -64,13 +62,3 @@ def _matches(read: TableData, other: TableData) -> dict[str, str]:
     # Codes that contradict the names belong to two different schemes.
     agree = all(matches.get(name, match) == match for name, match in by_code.items())
     return by_code | matches if agree else matches
-
-
-def smallest_place(name: str) -> str:
-    return plain_name(re.sub(r".* / |^\d+ | \(.*\)$", "", name))
-
-
-def unique_names(keys: dict[str, str]) -> dict[str, str]:
-    """The name that has each key, where only one has."""
-    uses = Counter(keys.values())
-    return {key: name for name, key in keys.items() if uses[key] == 1}

@@ -10,7 +10,7 @@ from itertools import pairwise
 from statistics import median_low
 from typing import NamedTuple
 
-from vivax_mda.basics.dates import MONTHS, month_named, read_date
+from vivax_mda.basics.dates import MONTHS, month_named, month_number, read_date
 from vivax_mda.study.sites.remarks import Remarks
 
 
@@ -168,7 +168,7 @@ def whens(series: list[list[Stamp]], year_starts: int, remarks: Remarks) -> dict
                 read[stamp] = _part_of_month(thursday, 7)._replace(day=week)
             elif any(stamp):
                 length = months or (1 if month else 12)
-                read[stamp] = When(_month_of(date(year, month or 1, 1)), length)
+                read[stamp] = When(month_number(date(year, month or 1, 1)), length)
             else:
                 read[stamp] = When()
     return read | _spans(days, series) if days else read
@@ -227,7 +227,7 @@ def _in_order(stamps: list[Stamp]) -> dict[Stamp, Stamp]:
 def _spans(days: dict[Stamp, date], series: list[list[Stamp]]) -> dict[Stamp, When]:
     """A date stands for a day, a week, a month, a quarter or a year, as their spacing shows."""
     dates = sorted({*days.values()})
-    months = sorted({*map(_month_of, dates)})
+    months = sorted({*map(month_number, dates)})
     if len(dates) == 1:
         raise ValueError(
             f"got the one date {dates[0]}, expected a period; "
@@ -239,7 +239,7 @@ def _spans(days: dict[Stamp, date], series: list[list[Stamp]]) -> dict[Stamp, Wh
     usual = median_low(gaps or [31])
     if math.gcd(*gaps) == 7 and min(gaps) < 28:  # weeks, some of which may have no row
         usual = 7
-    if usual == 7 or (usual < 28 and any(_month_of(a) == _month_of(b) for a, b in pairs)):
+    if usual == 7 or (usual < 28 and any(month_number(a) == month_number(b) for a, b in pairs)):
         return {
             stamp: _part_of_month(day, usual if usual >= 7 else 1) for stamp, day in days.items()
         }
@@ -251,13 +251,11 @@ def _spans(days: dict[Stamp, date], series: list[list[Stamp]]) -> dict[Stamp, Wh
         raise ValueError(
             f"got dates {apart} months apart, expected periods such as 2024-03 or 2024"
         )
-    return {stamp: When(_month_of(day) // length * length, length) for stamp, day in days.items()}
-
-
-def _month_of(day: date) -> int:
-    return 12 * day.year + day.month - 1
+    return {
+        stamp: When(month_number(day) // length * length, length) for stamp, day in days.items()
+    }
 
 
 def _part_of_month(day: date, step: int) -> When:
     in_month = range((day.day - 1) % step, monthrange(day.year, day.month)[1], step)
-    return When(_month_of(day), 1, day.day, 1 / len(in_month))
+    return When(month_number(day), 1, day.day, 1 / len(in_month))

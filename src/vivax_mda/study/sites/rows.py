@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import replace
-from functools import cache
 from itertools import accumulate, compress, pairwise
 
 from vivax_mda.basics.errors import InputError
@@ -14,12 +13,11 @@ from vivax_mda.study.sites.contents import holds_periods
 from vivax_mda.study.sites.layout import Column, Table
 from vivax_mda.study.sites.remarks import Remarks
 from vivax_mda.study.sites.sheets import Field, Row
-from vivax_mda.study.sites.vocabulary import TOTAL
+from vivax_mda.study.sites.vocabulary import is_total
 from vivax_mda.study.wording.phrases import first_few
 
 _FOOTNOTE = re.compile(r"#|\*|※|\W+$|(sources?|not[ae]s?|fo?u?e?nte|출처)\s*:", re.IGNORECASE)
 _TOTAL_WORDS = {"total", "all", "합계", "전국", "전체"}  # a larger place may be called National
-_is_total = cache(re.compile(TOTAL, re.IGNORECASE).search)
 
 
 def filled_down(table: Table, column: Column) -> list[str]:
@@ -73,7 +71,7 @@ def site_rows(table: Table, roles: Roles, filters: Filters, remarks: Remarks) ->
         if is_note:
             remarks.notices.append(f"{row.place}: skipped {row.filled[0]!r}, which is not a site")
         elif len(table.rows) > 1 and (
-            label := next(filter(_is_total, labels), None) or _larger_place(row, roles.names)
+            label := next(filter(is_total, labels), None) or _larger_place(row, roles.names)
         ):
             remarks.notices.append(
                 f"{row.place}: skipped {label!r}, which is a total and not a site"
@@ -101,7 +99,7 @@ def _with_names_filled_down(table: Table, column: Column) -> list[Row]:
     names = [
         name for name, row in zip(table.texts(column), table.rows, strict=True) if row.filled[1:]
     ]
-    if any(name and following and not _is_total(following) for name, following in pairwise(names)):
+    if any(name and following and not is_total(following) for name, following in pairwise(names)):
         return table.rows
     at = column.position
     return [

@@ -1,11 +1,12 @@
 """The third step: a site, from its values for each measure and period."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from vivax_mda.basics.dates import MONTHS
-from vivax_mda.basics.ranges import Range
+from vivax_mda.basics.ranges import Range, middle
 from vivax_mda.model.scenario import ALTERNATIVES
 from vivax_mda.model.uncertainty import Period, Survey
 from vivax_mda.study.accounts import TERMS
@@ -43,8 +44,10 @@ def in_words(first_month: int, months: int) -> str:
     return start if months in {1, 12} else f"of {months} months from {start}"
 
 
-def middle(count: Any) -> Any:
-    return (count.low + count.high) / 2 if isinstance(count, Range) else count
+def cases_a_year(periods: Sequence[Period]) -> float:
+    """At the rate of these periods, allowing for the weeks and days that they lack."""
+    months = sum(each.months * each.covered for each in periods)
+    return 12 * sum(each.cases for each in periods) / months if months else 0.0
 
 
 def _bounds(count: Any) -> tuple[float, float]:
@@ -75,8 +78,7 @@ def site_of(name: str, place: str, data: SiteData, adds_imported: bool, remarks:
     if periods := _periods(name, data, remarks):
         last_year = [each for each in periods if each.end > periods[-1].end - 12]
         keys.pop("incidence", None)
-        months = sum(each.months * each.covered for each in last_year)
-        keys["cases"] = 12 * sum(each.cases for each in last_year) / months
+        keys["cases"] = cases_a_year(last_year)
     elif "imported" in data and "cases" in keys:
         imported, cases = middle(data["imported"][-1].value), middle(keys["cases"])
         if imported or "importation" not in keys:
@@ -147,10 +149,12 @@ def _periods(name: str, data: SiteData, remarks: Remarks) -> tuple[Period, ...]:
 def _without_alternatives(keys: dict[str, Any], remarks: Remarks) -> dict[str, Any]:
     for group in ALTERNATIVES.values():
         given = [key for key in group if key in keys]
-        first, *others = sorted(given, key=lambda key: key == "incidence") or [""]  # counts first
-        if {*given} >= {"prevalence", "m0"} or (others and group != ALTERNATIVES["transmission"]):
+        if len(given) < 2:
+            continue
+        first, *others = sorted(given, key=lambda key: key == "incidence")  # Counts come first.
+        if {*given} >= {"prevalence", "m0"} or group != ALTERNATIVES["transmission"]:
             remarks.refuse(f"got both {first} and {others[0]}, expected one")
-        elif others:
+        else:
             remarks.note(f"calibrated to its {first}, and not to its {others[0]}")
         keys = {key: value for key, value in keys.items() if key not in others}
     return keys

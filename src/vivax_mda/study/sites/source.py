@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 
 from vivax_mda.basics.dates import month_named
 from vivax_mda.basics.errors import unknown_key
-from vivax_mda.basics.quantities import Choice, Text, is_list, refusal
+from vivax_mda.basics.quantities import Choice, Text, refusal
 from vivax_mda.study.decoding import read_encoding
+from vivax_mda.study.file_keys import Where, read_file_keys, read_pairs, read_texts, read_where
 from vivax_mda.study.sites.periods import Stamp, stamp_in
 from vivax_mda.study.sites.units import Unit, read_unit
 from vivax_mda.study.sites.vocabulary import COUNTS, MEASURE_WORDS, PERIODS
@@ -28,7 +29,6 @@ _TOPICS = Choice(
         "numbers",
     )
 )
-Where = Mapping[str, tuple[str, ...]]  # the values to keep, by header
 
 
 class Mapped(NamedTuple):
@@ -61,53 +61,21 @@ class SourceReader:
     def __call__(self, value: Any) -> Source:
         if isinstance(value, Source):
             return value
-        if not isinstance(value, Mapping):
-            return Source(Text()(value))
-        parts = read_pairs(value, _part)
-        if parts.get("file") is None:
-            raise refusal(value, "the key file among them")
-        return Source(**{name: part for name, part in parts.items() if part is not None})
-
-
-def _part(name: str, value: Any) -> Any:
-    readers: dict[str, Callable[[Any], Any]] = {
-        **dict.fromkeys(("file", "sheet", "name"), Text()),
-        "encoding": read_encoding,
-        "columns": lambda pairs: {
-            _MAPPED[k]: each for k, each in read_pairs(pairs, _column).items()
-        },
-        "where": read_where,
-        "sum": _texts,
-        "period": _period,
-        "year_starts": _month,
-        "people": SourceReader(),
-        "blanks": Choice(("zero", "missing")),
-        "totals": lambda names: _texts(names) if names != [] else (),
-        "confirmed": lambda topics: tuple(map(_TOPICS, _texts(topics))),
-    }
-    if name not in readers:
-        raise ValueError(unknown_key(name, readers))
-    return None if value is None else readers[name](value)
-
-
-def read_pairs(pairs: Any, read: Callable[[str, Any], Any]) -> dict[str, Any]:
-    if not isinstance(pairs or {}, Mapping):
-        raise refusal(pairs, "pairs in braces, such as {a: b}")
-    values = {}
-    for name, value in dict(pairs).items():
-        try:
-            values[name] = read(name, value)
-        except ValueError as error:
-            raise ValueError(f"{name}: {error}") from None
-    return values
-
-
-def _texts(value: Any) -> tuple[str, ...]:
-    return tuple(map(Text(), value if is_list(value) and value else [value]))
-
-
-def read_where(pairs: Any) -> Where:
-    return read_pairs(pairs, lambda _, kept: _texts(kept))
+        readers: dict[str, Callable[[Any], Any]] = {
+            "sheet": Text(),
+            "name": Text(),
+            "encoding": read_encoding,
+            "columns": _columns,
+            "where": read_where,
+            "sum": read_texts,
+            "period": _period,
+            "year_starts": _month,
+            "people": self,
+            "blanks": Choice(("zero", "missing")),
+            "totals": lambda names: read_texts(names) if names != [] else (),
+            "confirmed": lambda topics: tuple(map(_TOPICS, read_texts(topics))),
+        }
+        return Source(**read_file_keys(value, readers))
 
 
 def _period(value: Any) -> Stamp:
@@ -123,6 +91,10 @@ def _month(value: Any) -> int:
     return month
 
 
+def _columns(pairs: Any) -> dict[str, Mapped]:
+    return {_MAPPED[word]: mapped for word, mapped in read_pairs(pairs, _column).items()}
+
+
 def _column(name: str, value: Any) -> Mapped:
     if name not in _MAPPED:
         raise ValueError(unknown_key(name, _MAPPED))
@@ -130,7 +102,7 @@ def _column(name: str, value: Any) -> Mapped:
     headers = [parts[word] for word in parts if word in {"column", "header", "name"}]
     if len(headers) != 1 or len(parts.keys() - {"unit", "where"}) != 1:
         raise refusal(value, "a header, or the key column with unit or where")
-    if len(texts := _texts(headers[0])) > 1 and _MAPPED[name] not in {"site", *COUNTS}:
+    if len(texts := read_texts(headers[0])) > 1 and _MAPPED[name] not in {"site", *COUNTS}:
         raise refusal(headers[0], "one header; only names can be joined, and only counts summed")
     unit = read_unit(parts["unit"]) if "unit" in parts else None
     return Mapped(texts, unit, read_where(parts.get("where", {})))

@@ -3,9 +3,7 @@
 import re
 from typing import Any, NamedTuple
 
-from vivax_mda.basics.quantities import Number, refusal
-from vivax_mda.model.scenario import KEYS
-from vivax_mda.study.accounts import TERMS
+from vivax_mda.basics.quantities import refusal
 
 
 class Unit(NamedTuple):
@@ -49,15 +47,3 @@ def read_unit(value: Any) -> Unit:
     if not SUFFIX.fullmatch(str(value).strip()) or (unit := unit_in(str(value))) is None:
         raise refusal(value, f"one of the units {', '.join(unit.name for unit in _UNITS.values())}")
     return unit
-
-
-def factor(key: str, unit: Unit) -> float:
-    """What turns a number in this unit into the key's own."""
-    number = (KEYS[key].number if key in KEYS else TERMS.get(key)) or Number(0, 1)
-    per_1000 = number.rate_days > 1
-    is_count = key in {"humans", "people_at_risk", "cases", "imported", "tested", "positive"}
-    if (unit.size > 1) != is_count or not (is_count or per_1000 or number.kind == "share"):
-        ratio = {"cases": "incidence", "imported": "imported_share"}.get(key)
-        hint = f"; map it as {ratio}" if ratio else ""
-        raise ValueError(f"got the unit {unit.name}, expected one that suits {key}{hint}")
-    return unit.size * (1000 if per_1000 else 1)

@@ -1,6 +1,7 @@
 """The words by which headers and cells say what they hold."""
 
 import re
+from functools import cache
 
 from vivax_mda.basics.quantities import key_spelling
 from vivax_mda.model.mechanisms import USES
@@ -90,6 +91,11 @@ _SIGNS = {
 def says(text: str, sign: str, unless: str = "") -> bool:
     words = re.sub(r"_|(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text)
     return bool(re.search(sign, words, re.I)) and not (unless and re.search(unless, words, re.I))
+
+
+@cache
+def is_total(text: str) -> bool:
+    return re.search(TOTAL, text, re.IGNORECASE) is not None
 
 
 def likely_key(title: str) -> str | None:

@@ -16,6 +16,7 @@ SHARES = {name for name, key in KEYS.items() if key.number and key.number.kind =
 SHARES |= {*G6PD_KEYS}
 _NAMES = {"humans": "people", "p_blood": "p_blood", "p_rad": "p_rad"}
 _SPEAK_FOR_THEMSELVES = ("site", "timing", "option")
+_BARE_NUMBER = re.compile(r"[\d.e-]+(?![\d.]*%)(?<=\d)")  # with no percent sign after it
 _ASSUMPTIONS = {
     "biting_variance": "how unevenly people are bitten (biting_variance)",
     "care_seeking": "how many illnesses are treated (care_seeking)",
@@ -85,11 +86,10 @@ def shown(row: Mapping[str, Any], name: str, form: str = "percent", interval: bo
         "points": lambda x: f"{100 * x:+.1f}",
     }
     words = forms[form]
-    return (
-        "{} ({} to {})".format(*(words(row[each]) for each in interval_names(name)))
-        if interval
-        else words(row[name])
-    )
+    if not interval:
+        return words(row[name])
+    value, lower, upper = (words(row[each]) for each in interval_names(name))
+    return f"{value} ({lower} to {upper})"
 
 
 def median_and_range(row: Mapping[str, Any], name: str) -> str:
@@ -102,19 +102,16 @@ def value_label(key: str, value: Any) -> str:
     if isinstance(value, list | tuple):
         values = ", ".join(value_label(key, each) for each in value)
         return f"{values} by round" if key == "coverage" else values
-    if isinstance(value, str):  # one list, or one "none", makes a whole axis text
-        return (
-            re.sub(r"[\d.e-]+(?![\d.]*%)(?<=\d)", lambda match: share(float(match[0])), value)
-            if key in SHARES
-            else value
-        )
+    if isinstance(value, str):  # One list, or one "none", makes a whole axis text.
+        if key not in SHARES:
+            return value
+        return _BARE_NUMBER.sub(lambda number: share(float(number[0])), value)
     if key in SHARES:
         return share(value)
-    return (
-        f"{value:,}"
-        if isinstance(value, int)
-        else f"{round(value) if value > 1000 else float(f'{value:.4g}'):,.10g}"
-    )
+    if isinstance(value, int):
+        return f"{value:,}"
+    rounded = round(value) if value > 1000 else float(f"{value:.4g}")
+    return f"{rounded:,.10g}"
 
 
 def point_label(place: Mapping[str, Any]) -> str:

@@ -1,4 +1,4 @@
-"""Write files for users to edit."""
+"""Write files for users to edit, and never over one that is there."""
 
 import os
 from pathlib import Path

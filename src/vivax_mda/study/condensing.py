@@ -1,4 +1,4 @@
-"""One cause is one message."""
+"""Condense many messages with the same cause into one."""
 
 import re
 from collections import defaultdict
@@ -16,12 +16,11 @@ def condensed(messages: Iterable[str]) -> list[str]:
     by_cause: dict[str, list[str]] = defaultdict(list)
     for message in dict.fromkeys(messages):
         by_cause[_PARTICULARS.sub("", message)].append(message)
-    return [
-        message
-        for alike in by_cause.values()
-        for message in (
-            alike
-            if len(alike) <= _MOST_ALIKE
-            else [f"{alike[0]} (and {len(alike) - 1:,} more like it; `check --full` lists them)"]
-        )
-    ]
+    shown = []
+    for alike in by_cause.values():
+        if len(alike) <= _MOST_ALIKE:
+            shown += alike
+        else:
+            more = f"and {len(alike) - 1:,} more like it; `check --full` lists them"
+            shown.append(f"{alike[0]} ({more})")
+    return shown
