@@ -25,8 +25,8 @@ def hosts(scenario, force, days, rounds, people, random, together):
     host, began = np.concatenate([bitten, owner[relapses]]), np.concatenate([when, gone[relapses]])
     ongoing = began + random.exponential(1 / scenario.recovery_rate, len(host)) > days
     for day in rounds:
-        luck = random.random(people)[host] if together else random.random(len(host))
-        ongoing &= ~((began < day) & (luck < scenario.p_blood))
+        uniform = random.random(people)[host] if together else random.random(len(host))
+        ongoing &= ~((began < day) & (uniform < scenario.p_blood))
     return tuple(
         np.bincount(each, minlength=people)
         for each in (owner[alive & (gone > days)], host[ongoing])
@@ -45,9 +45,13 @@ def cared_for(scenario, force, days, random):
         if min(now, due) >= days:
             return illnesses, treatments, hypnozoites, broods > 0
         if due <= now:
-            now, due, treatments = due, np.inf, treatments + (due >= 0)
-            broods *= random.random() >= s.routine_p_blood
-            hypnozoites *= not (eligible and random.random() < s.routine_radical_cure)
+            now, due = due, np.inf
+            if now >= 0:
+                treatments += 1
+            if random.random() < s.routine_p_blood:
+                broods = 0
+            if eligible and random.random() < s.routine_radical_cure:
+                hypnozoites = 0
             protected_until = now + s.routine_prophylaxis_days
             continue
         pick, starts = random.random() * sum(rates), False
@@ -62,7 +66,8 @@ def cared_for(scenario, force, days, random):
         if starts and now >= protected_until:
             broods += 1
             if due == np.inf and random.random() < s.symptomatic_share:
-                illnesses += now >= 0
+                if now >= 0:
+                    illnesses += 1
                 if random.random() < s.care_seeking:
                     due = now + s.treatment_delay_days
 
