@@ -141,3 +141,13 @@ def test_links_to_a_site_with_no_imports_are_pointed_out():
     assert "The links to Elm have no effect" in str(
         read(flows, "scenario={importation: 0}").notices
     )
+
+
+def test_a_name_in_full_width_letters_is_the_same_place():
+    assert origins(read("from,to,cases\nＯａｋ,Elm,3\n")) == {"Elm": {"Oak": 1}}
+
+
+def test_rows_with_no_count_are_pointed_out():
+    study = read("from,to,cases\n7,Elm,0\nOak,Elm,n/a\nElm,Oak,\n7,Oak,4\n")
+    (notice,) = [notice for notice in study.notices if "no count" in notice]
+    assert "flows.csv, line 3: got no count of cases in 2 rows" in notice

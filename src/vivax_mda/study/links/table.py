@@ -109,6 +109,7 @@ def _rows(table: Table, columns: dict[str, Column], remarks: Remarks) -> Iterato
     read_count = CellReader("cases", None, typed, mark, in_series=True)
     years = table.texts(dated) if dated else [""] * len(table.rows)
     places = table.texts(columns["from"]), table.texts(columns["to"])
+    uncounted = []
     for row, origin, home, year in zip(table.rows, *places, years, strict=True):
         cell = row.field(counts.position)
         try:
@@ -116,6 +117,8 @@ def _rows(table: Table, columns: dict[str, Column], remarks: Remarks) -> Iterato
         except ValueError as error:
             remarks.problems.append(f"{row.place}: {counts.title}: {error}")
             continue
+        if cases is None:
+            uncounted.append(row)
         if not cases:
             continue
         if dated and _months(year) is None:
@@ -134,6 +137,11 @@ def _rows(table: Table, columns: dict[str, Column], remarks: Remarks) -> Iterato
             )
         else:
             yield _Row(origin, home, _months(year) if dated else None, cases, row.place)
+    if uncounted:
+        remarks.notices.append(
+            f"{uncounted[0].place}: got no count of cases in {counted(len(uncounted), 'row')}, "
+            "starting with this one; they were taken to have none"
+        )
 
 
 def _months(text: str) -> range | None:

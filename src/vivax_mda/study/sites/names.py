@@ -6,8 +6,8 @@ from collections import Counter
 
 
 def plain_name(name: str) -> str:
-    """Without accents, spaces, punctuation or case."""
-    return re.sub(r"[\s.'_*†\u0300-\u036f-]", "", unicodedata.normalize("NFD", name)).casefold()
+    """Without accents, spaces, punctuation, case or the width of letters."""
+    return re.sub(r"[\s.'_*†\u0300-\u036f-]", "", unicodedata.normalize("NFKD", name)).casefold()
 
 
 def smallest_place(name: str) -> str:
