@@ -1,5 +1,6 @@
 # fit -> calibrate -> optimise -> shard -> aggregate -> draw -> write_report
 # A backtest ends with score_backtest in place of the last two.
+# With `precision`, calibrate -> shard -> finish_wave repeat until no place needs more replicates.
 # With a budget, choose -> run_plan -> quote come after aggregate.
 #
 # The study is the config: a file given with --configfile, or what a parent workflow passes to
@@ -12,7 +13,7 @@ min_version("9.27")
 
 from vivax_mda.workflow.rules import PYTHON, PlannedWorkflow
 
-STUDY = PlannedWorkflow(workflow, config)
+STUDY = PlannedWorkflow(workflow, config, checkpoints)
 RESULTS = STUDY.plan.folder
 TABLE_STAGES = ["fit", "calibrate", "optimise", "shard", "aggregate", "quote"]
 

@@ -5,8 +5,9 @@ sites: sites.csv  # invented: put your own here, with a row for each site, or ea
 links: flows.csv  # invented: cases by where people were infected and where they live
 boundaries: districts.geojson  # invented: the sites' shapes, for maps
 seed: 1
-replicates: 1024  # runs of each option at each site, spread over the draws
-# draws: 128  # values tried for the uncertain keys; more make their influence clearer
+precision: 3%  # each site gets the runs that give its probability to within so many points
+# max_replicates: 256  # the most runs for a site; so few give a quick first look
+# draws: 128  # the fewest values tried for the uncertain keys; more make their influence clearer
 
 budget: 600,000  # invented: for all the sites and years; the plan spends it best
 currency: $  # invented

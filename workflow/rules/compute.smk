@@ -105,3 +105,12 @@ rule shard:
     shell:
         "{params.python} -m vivax_mda.workflow.stages.shard"
         " --job {params.job:q} --outputs {output:q} > {log:q} 2>&1"
+
+
+checkpoint finish_wave:
+    """Wait for a wave of replicates. The planner then sees where `precision` needs more."""
+    input:
+        STUDY.files_of_wave,
+    output:
+        touch(STUDY.wave_marker),
+    localrule: True

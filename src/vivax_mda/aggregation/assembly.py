@@ -95,6 +95,8 @@ def assemble(job: TableJob) -> xr.Dataset:
         "study": json.dumps(job.study, ensure_ascii=False),
     }
     table.attrs["goal"] = job.goal
+    if job.precision:
+        table.attrs["precision"] = job.precision
     if job.currency:
         table.attrs["currency"] = job.currency
     if job.start_date:

@@ -111,14 +111,17 @@ def _by_draw(job: TableJob, prices: Rates | None, tally: Tally, people: int) -> 
     """A draw that the site's data rule out, or that the point does not have, takes the mean."""
 
     def every_draw(name: str) -> Floats:
-        means = np.full(job.draws, tally.total(name) / tally.total("replicates"))
+        means = np.full(job.common_draws, tally.total(name) / tally.total("replicates"))
         for draw, totals in tally.totals.items():
-            means[draw] = totals[name] / totals["replicates"]
+            if draw < len(means):
+                means[draw] = totals[name] / totals["replicates"]
         return means
 
     assert job.aim
     gains = every_draw(GOALS[job.goal] if job.aim in {"sites", "people"} else job.aim)
-    costs = np.full(job.draws, math.nan)
+    costs = np.full(job.common_draws, math.nan)
     if prices:
-        costs = prices.sampled({name: every_draw(extra(name)) for name in EXTRAS}, range(job.draws))
+        costs = prices.sampled(
+            {name: every_draw(extra(name)) for name in EXTRAS}, range(job.common_draws)
+        )
     return {"cost_by_draw": costs, "aim_by_draw": gains * people if job.aim == "people" else gains}

@@ -1,5 +1,6 @@
 """What linked sites achieve as a whole, and the cases that they send each other."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 from vivax_mda.aggregation.estimates import Values, share_interval
 from vivax_mda.basics.compute.confidence import (
     Estimate,
+    centred_on,
     clustered_difference,
     clustered_mean,
     interval_names,
@@ -37,7 +39,6 @@ def add_links(job: TableJob, rows: list[Values]) -> list[Values]:
 def _add_to_column(job: TableJob, points: Sequence[PointTasks | str], rows: list[Values]) -> Values:
     results: dict[str, LinkedResults] = {}
     simulated: dict[str, Values] = {}
-    draws: Ints = np.zeros(0, int)
     for point, row in zip(points, rows, strict=True):
         if (
             isinstance(point, PointTasks)
@@ -45,24 +46,23 @@ def _add_to_column(job: TableJob, points: Sequence[PointTasks | str], rows: list
             and row.get("replicates")
         ):
             if link.site not in results:
-                draws, of_group = merged_run(link.run, job.stored[point.ensemble.key], job.goal)
-                results |= of_group
+                results |= merged_run(link.run, job.stored[point.ensemble.key], job.goal)
             simulated[link.site] = row
     if not simulated:
         return {}
     results = {site: results[site] for site in simulated}
     for site, row in simulated.items():
-        row |= _if_closed(results[site], draws)
+        row |= _if_closed(results[site])
     if any("p_no_local_case" in row for row in simulated.values()):  # Cases are reported.
         _add_flows(results, simulated)
-    return _whole([*results.values()], draws)
+    return _whole([*results.values()])
 
 
-def _if_closed(site: LinkedResults, draws: Ints) -> Values:
+def _if_closed(site: LinkedResults) -> Values:
     paired = site.goal_met_if_closed != NOT_RUN
     if not paired.any():  # The site could not be reached in any of the draws that were rerun.
         return {}
-    gain = _paired_gain(site.goal_met_if_closed[paired], site.goal_met[paired], draws[paired])
+    gain = _paired_gain(site.goal_met_if_closed[paired], site.goal_met[paired], site.draws[paired])
     averted = site.local_cases_from_outside[paired].mean()
     return _named("gain_if_closed", gain) | {"local_cases_averted_if_closed": averted}
 
@@ -85,21 +85,28 @@ def _add_flows(results: Mapping[str, LinkedResults], rows: dict[str, Values]) ->
         row["cases_exported"] = float(exported[site])
 
 
-def _whole(sites: Sequence[LinkedResults], draws: Ints) -> Values:
+def _whole(all_runs: Sequence[LinkedResults]) -> Values:
+    """`precision` gives some groups more replicates than others. These are the ones all have."""
+    draws = min((site.draws for site in all_runs), key=len)
+    sites = [site.first(len(draws)) for site in all_runs]
+    chances = [_filled(site.goal_met).mean() for site in all_runs]
     paired = np.any([site.goal_met_if_closed != NOT_RUN for site in sites], axis=0)
     met = np.array([_filled(site.goal_met) for site in sites])
     # Both of a pair are filled from the same replicate.
     closed = np.array([_filled(site.goal_met_if_closed[paired]) for site in sites])
     opened = np.array([_filled(site.goal_met[paired]) for site in sites])
     everywhere, sizes = _by_draw(met.all(axis=0), draws)
-    chance = everywhere.sum() / sizes.sum(), *share_interval(everywhere, sizes)
+    lower, upper = share_interval(everywhere, sizes)
+    # It cannot be likelier than at any one site, which more replicates may have shown.
+    chance = min(everywhere.sum() / sizes.sum(), *chances)
     gain = _paired_gain(closed.all(axis=0), opened.all(axis=0), draws[paired])
-    more_sites = closed.sum(axis=0) - opened.sum(axis=0)
+    at_goal = centred_on(sum(chances), _mean(met.sum(axis=0), draws))
+    more_sites = _mean(closed.sum(axis=0) - opened.sum(axis=0), draws[paired])
     return (
-        _named("p_goal_everywhere", chance)
-        | _named("sites_at_goal", _mean(met.sum(axis=0), draws, 0, len(sites)))
+        _named("p_goal_everywhere", (chance, min(lower, chance), upper))
+        | _named("sites_at_goal", _within(at_goal, 0, len(sites)))
         | _named("gain_everywhere_if_closed", gain)
-        | _named("more_sites_if_closed", _mean(more_sites, draws[paired], -len(sites), len(sites)))
+        | _named("more_sites_if_closed", _within(more_sites, -len(sites), len(sites)))
     )
 
 
@@ -127,13 +134,17 @@ def _paired_gain(ours: Any, theirs: Any, draws: Ints) -> Estimate:
     return paired_difference(int((differences > 0).sum()), int((differences < 0).sum()), len(draws))
 
 
-def _mean(values: Ints, draws: Ints, least: int, most: int) -> Estimate:
+def _mean(values: Ints, draws: Ints) -> Estimate:
     if len(values) == 1:
-        return float(values[0]), least, most
+        return float(values[0]), -math.inf, math.inf
     # With a single draw, the replicates are independent.
     clusters = draws if draws.min() < draws.max() else np.arange(len(values))
-    mean, lower, upper = clustered_mean(*_by_draw(values, clusters))
-    return float(mean), max(float(lower), least), min(float(upper), most)
+    return clustered_mean(*_by_draw(values, clusters))
+
+
+def _within(estimate: Estimate, least: int, most: int) -> Estimate:
+    mean, lower, upper = estimate
+    return mean, max(lower, least), min(upper, most)
 
 
 def _named(name: str, estimate: Sequence[Any]) -> Values:

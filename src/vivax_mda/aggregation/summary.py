@@ -8,6 +8,7 @@ from vivax_mda.aggregation.costs import cost_and_harm, price_notes
 from vivax_mda.aggregation.estimates import Values
 from vivax_mda.aggregation.finished import FinishedCampaign, too_few_draws
 from vivax_mda.aggregation.fits import fit_values
+from vivax_mda.aggregation.precision import widths_of
 from vivax_mda.basics.compute.confidence import Estimate
 from vivax_mda.basics.errors import InputError
 from vivax_mda.model import clock
@@ -34,7 +35,7 @@ def refusal(job: TableJob, point: PointTasks) -> str:
     ]
     drawn = [
         results.calibration(task.calibration, draw)
-        for draw in range(job.draws if task.uncertainty else 0)
+        for draw in range(point.size.draws if task.uncertainty else 0)
     ]
     failures = [each for each in drawn if isinstance(each, str)]
     reasons = [each for each in central if isinstance(each, str)]
@@ -72,7 +73,7 @@ def single_values(job: TableJob, point: PointTasks | str) -> Values:
         tally=tally,
         goal=job.goal,
         draws=draws,
-        draws_asked_for=job.draws,
+        draws_asked_for=point.size.draws,
         calibration=calibration,
         round_days=days,
         end_day=end_day,
@@ -102,6 +103,10 @@ def single_values(job: TableJob, point: PointTasks | str) -> Values:
     }
     values |= cost_and_harm(job, point, tally, values)
     notes = finished.notes() + price_notes(point)
+    if job.precision:
+        widths = widths_of(values, job.goal, job.precision, job.aim)
+        values["precision_met"] = float(widths.are_met)
+        notes += widths.notes(point.size.replicates)
     if task.uncertainty:
         values |= fit_values(draws)
     if "forecast_start" in values:

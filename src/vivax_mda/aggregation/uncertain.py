@@ -15,10 +15,6 @@ from vivax_mda.tasks.tally import Tally
 WITH_SPREAD = (*GOALS.values(), *(name for name, output in OUTPUTS.items() if output.paired))
 
 
-def replicates_by_draw(replicates: int, draws: int) -> list[int]:
-    return [replicates // draws + (draw < replicates % draws) for draw in range(draws)]
-
-
 def over_draws(tally: Tally, draws: Draws, goal: str) -> dict[str, Any]:
     """The 5% and 95% points of some results, and the influence of each assumption."""
     from vivax_mda.aggregation.spread import Assumptions  # needs scipy

@@ -176,6 +176,7 @@ _ALL = {
     "start_interval": Variable("intervals at which each start ended", "d", ("start", "round")),
     "blood_stage_quantile": Variable("quantiles of I over replicates", dims=("day", "level")),
     "liver_stage_quantile": Variable("quantiles of L over replicates", dims=("day", "level")),
+    "precision_met": Variable("with `precision`, 1 if it was met, and 0 if the limit stopped it"),
 }
 # The first release's CSV columns keep their places, and later ones follow them.
 _FIRST = """p_elimination p_elimination_lower p_elimination_upper eliminated replicates

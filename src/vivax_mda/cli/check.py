@@ -10,7 +10,7 @@ from vivax_mda.basics.machine import available_cores
 from vivax_mda.cli.rehearsal import rehearse
 from vivax_mda.cli.summary import links_read, summary
 from vivax_mda.study.condensing import MANY_SITES, condensed
-from vivax_mda.study.definition import Study
+from vivax_mda.study.definition import Experiment, Study
 from vivax_mda.study.reading import read_study
 from vivax_mda.study.wording.phrases import counted
 from vivax_mda.tasks.jobs import BATCHES
@@ -51,7 +51,7 @@ def check_study(path: Path, full: bool) -> None:
         print("\n".join(f"# {line}" for line in (*summary(study, study.table), *links_read(study))))
     sys.stdout.flush()  # notices come late, where they do not scroll away
     doubts = doubts_of(study, full)
-    for notice in plan.notices + missing_files(plan):
+    for notice in plan.notices + plan.shortfalls + missing_files(plan):
         if not any(
             notice.startswith(doubt) for doubt in (study.table.doubts if study.table else ())
         ):
@@ -70,16 +70,12 @@ def _size(study: Study, plan: Plan, doubts: int) -> list[str]:
     lines = []
     for experiment in study.experiments:
         engines = " and ".join(sorted({point.engine for point in experiment.points} - {""}))
-        size = (
-            f"{counted(len(experiment.points), 'grid point')} of "
-            f"{counted(experiment.options.replicates, 'replicate')}"
-        )
-        if any(point.uncertainty for point in experiment.points):
-            size += f" over {counted(experiment.options.draw_count, 'draw')}"
+        size = f"{counted(len(experiment.points), 'grid point')} of {_replicates(experiment)}"
         lines.append(f"{experiment.name}: {size}" + (engines and f", engine {engines}"))
     jobs, cores = sum(map(len, plan.jobs.values())) + 1, available_cores()
     time = _duration(run_seconds(plan, cores))
     runs = any(point.scenario for each in study.experiments for point in each.points)
+    more = ", and more as the precision needs" if plan.wave else ""
     verdict = "No problems"
     if not runs:
         verdict = "Nothing can be simulated"
@@ -87,14 +83,28 @@ def _size(study: Study, plan: Plan, doubts: int) -> list[str]:
         verdict = f"It can run, but with {counted(doubts, 'doubt')} about the table, given above"
     return [
         *lines,
-        f"{verdict}. {counted(jobs, 'job')}; "
+        f"{verdict}. {counted(jobs, 'job')}{more}; "
         f"estimated run time {time} on {counted(cores, 'core')}.",
     ]
 
 
+def _replicates(experiment: Experiment) -> str:
+    first, last = experiment.options.sizes[0], experiment.options.sizes[-1]
+
+    def span(fewest: int, most: int, noun: str) -> str:
+        return (f"{fewest:,} to " if fewest < most else "") + counted(most, noun)
+
+    words = span(first.replicates, last.replicates, "replicate")
+    if any(point.uncertainty for point in experiment.points):
+        words += f" over {span(first.draws, last.draws, 'draw')}"
+    if precision := experiment.options.precision:
+        words += f", as a precision of {100 * precision:g}% needs"
+    return words
+
+
 def run_seconds(plan: Plan, cores: int) -> float:
     """Each stage waits for the one before."""
-    total = float(costs.COMPILE_SECONDS)
+    total = costs.COMPILE_SECONDS + plan.foreseen_seconds / cores
     for stage, jobs in plan.jobs.items():
         to_do = [
             job

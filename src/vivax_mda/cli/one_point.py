@@ -9,7 +9,6 @@ import numpy as np
 
 from vivax_mda.aggregation.comparisons import NO_LEAD, paired_lead
 from vivax_mda.aggregation.finished import FinishedCampaign, too_few_draws
-from vivax_mda.aggregation.uncertain import replicates_by_draw
 from vivax_mda.basics.arguments import GOALS
 from vivax_mda.basics.compute.confidence import Estimate
 from vivax_mda.basics.errors import InputError
@@ -36,7 +35,8 @@ def estimate(
     draws, scenario = Draws(point.scenario, point.uncertainty), point.scenario
     if isinstance(central := start_of_draw(draws, None), str):
         raise InputError(central)
-    counts = replicates_by_draw(options.replicates, options.draw_count if point.uncertainty else 1)
+    (size,) = options.sizes
+    counts = size.replicates_by_draw() if point.uncertainty else [size.replicates]
     by_replicates = point.timing.kind == "elimination"
     places = (
         _places(draws, max(len(counts), SEARCH_DRAWS if by_replicates else 0))

@@ -90,7 +90,7 @@ def _parse(words: list[str]) -> Any:
             if not stop.code:
                 raise
     fault = printed.getvalue().rpartition("error: ")[2].strip()
-    raise InputError(f"{fault}; set a study's keys as in --config replicates=200")
+    raise InputError(f"{fault}; set a study's keys as in --config precision=5%")
 
 
 def split_arguments(arguments: list[str], paper: bool) -> tuple[Path, list[str]]:

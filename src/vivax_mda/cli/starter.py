@@ -27,7 +27,7 @@ from vivax_mda.study.sites.remarks import Remarks
 from vivax_mda.study.sites.vocabulary import VIVAX, says
 
 _COPIED = ("flows.csv", "districts.geojson")
-_QUICK_RUN = "replicates: 128  # runs of each option at each site; use 1024 for a real decision"
+_QUICK_RUN = "max_replicates: 256  # for a quick first look; delete this line for a real decision"
 _REMARKS = {
     "sheet": "a guess",
     "name": "no column names the sites, so the table is taken to be of one place",
@@ -52,7 +52,7 @@ def start_study(
     study, sites = _starter_files()
     path = folder / "study.yaml"
     if table is None:
-        study = re.sub(r"(?m)^replicates: .*$", _QUICK_RUN, study)
+        study = re.sub(r"(?m)^# max_replicates: .*$", _QUICK_RUN, study)
         files = {path: study, folder / "sites.csv": sites}
         for name in _COPIED:
             files[folder / name] = bundled(f"config/starter/{name}").read_text(encoding="utf-8")

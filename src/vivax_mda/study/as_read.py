@@ -41,7 +41,9 @@ def resolved(title: str, grid: Grid) -> dict[str, Any]:
         },
         "schedules": [*map(plain, grid.schedules)],
     }
-    experiment = plain(grid.options.__dict__) | {name: part for name, part in parts.items() if part}
+    unused = "replicates" if grid.options.precision else "max_replicates"
+    options = plain(grid.options.__dict__ | {unused: None})
+    experiment = options | {name: part for name, part in parts.items() if part}
     preset = preset_keys(layered(grid.base, grid.own).get("preset", "paper"))
     whole: dict[str, Any] = {"start_date": str(grid.start_date)} if grid.start_date else {}
     whole["scenario"] = plain(layered(_PAPERS, preset, grid.base))

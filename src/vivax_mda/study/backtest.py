@@ -97,6 +97,8 @@ def forecast_grid(grid: Grid, backtest: Backtest) -> Grid:
     """One point for each site, with no campaign, from the first hidden year to the last."""
     options = Options(
         replicates=grid.options.replicates,
+        precision=grid.options.precision,
+        max_replicates=grid.options.max_replicates,
         draws=grid.options.draws,
         fit_years=grid.options.fit_years,
         goal="no_local_case",

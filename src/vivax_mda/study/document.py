@@ -5,7 +5,7 @@ Scalars stay text, because YAML's own guesses lose what was meant: it reads 10.0
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -31,11 +31,20 @@ class Section(dict[str, Any]):
         return self.places.get(name, self.origin)
 
     def overlay(self, other: "Section") -> None:
+        for name in overruled_by(other):
+            self.pop(name, None)
         for name, value in other.items():
             if isinstance(value, Section) and isinstance(self.get(name), Section):
                 self[name].overlay(value)
             else:
                 self[name], self.places[name] = value, other.place(name)
+
+
+def overruled_by(later: Mapping[str, Any]) -> tuple[str, ...]:
+    """`replicates` and `precision` each say how much is run, so the later withdraws the other."""
+    if later.get("replicates") is not None:
+        return "precision", "max_replicates"
+    return ("replicates",) if later.get("precision") is not None else ()
 
 
 def as_section(value: Any, origin: str) -> Any:

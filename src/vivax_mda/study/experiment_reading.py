@@ -9,7 +9,7 @@ from vivax_mda.model.scenario import layered
 from vivax_mda.study.budgets import obstacle_to_a_plan
 from vivax_mda.study.choices import OWN_OPTIONS, Choice, read_choices
 from vivax_mda.study.definition import axis_label
-from vivax_mda.study.document import Section
+from vivax_mda.study.document import Section, overruled_by
 from vivax_mda.study.grid import Grid
 from vivax_mda.study.grid_tables import with_sites
 from vivax_mda.study.key_reading import OPTIONS, SCENARIO, KeyReader
@@ -39,7 +39,7 @@ def read_grid(
     if given.get("costs") and defaults.get("costs"):
         given["costs"] = defaults["costs"] | given["costs"]
     try:
-        options = Options(**(defaults | given))
+        options = Options(**_with_one_size(defaults, given, place, reader.notices))
     except InputError as error:
         raise error.at(place) from None
 
@@ -70,6 +70,19 @@ def read_grid(
             "with monthly_abundance, consider mosquitoes: regulated"
         )
     return grid
+
+
+def _with_one_size(
+    defaults: dict[str, Any], given: dict[str, Any], place: str, notices: list[str]
+) -> dict[str, Any]:
+    """The experiment's keys over the study's, with either `replicates` or `precision`."""
+    keys = {name: defaults[name] for name in defaults if name not in overruled_by(given)} | given
+    if "replicates" in keys and keys.get("precision"):
+        notices.append(f"{place}: precision has no effect, since replicates is given beside it")
+        return {name: keys[name] for name in keys if name not in overruled_by(keys)}
+    if keys.get("max_replicates") and not keys.get("precision"):
+        notices.append(f"{place}: max_replicates has no effect without precision")
+    return keys
 
 
 def _shared_keys(

@@ -12,12 +12,21 @@ from vivax_mda.study.backtest_keys import BacktestKeys, BacktestReader
 from vivax_mda.study.boundaries import BoundariesReader, BoundariesSource
 from vivax_mda.study.links.source import LinksSource, LinksSourceReader
 from vivax_mda.study.sites.source import Source, SourceReader
+from vivax_mda.study.sizes import (
+    REPLICATES_A_DRAW,
+    USUAL_DRAWS,
+    USUAL_LIMIT,
+    USUAL_PRECISION,
+    Size,
+    steps,
+    usual_limit,
+)
 from vivax_mda.study.timing import Timing, TimingReader
 
 LAYOUTS = ("paper",)
 AIMS = ("illnesses_averted", "infections_averted", "sites", "people")
 BANDS_UP_TO = 50
-USUAL_DRAWS = 64
+_MOST_FOR_PRECISION = REPLICATES_A_DRAW * limits.DRAWS
 VARIED_OPTIONS = ("rounds", "timing", "engine", "least_interval")
 
 
@@ -63,11 +72,23 @@ class Options(Settings):
     replicates: int = key(
         1000, arguments.REPLICATES, "Stochastic runs of each grid point, over all draws."
     )
+    precision: float | None = key(
+        None,
+        Number(0.005, 0.5, "share"),
+        "In place of `replicates`: the most [half-width](precision.md) of the 95% interval of the "
+        "goal's probability.",
+    )
+    max_replicates: int | None = key(
+        None,
+        Number(2 * REPLICATES_A_DRAW, _MOST_FOR_PRECISION, "whole"),
+        f"Most runs that `precision` gives a grid point; {USUAL_LIMIT:,}, or more for a precision "
+        f"below {USUAL_PRECISION:.0%}.",
+    )
     draws: int | None = key(
         None,
         Number(2, limits.DRAWS, "whole"),
         f"Draws of the ranges and of what data leave open; {USUAL_DRAWS}, "
-        "or a quarter of `replicates` if fewer.",
+        "or a quarter of `replicates` if fewer. With `precision`, the fewest that are made.",
     )
     fit_years: int = key(4, Number(1, 15, "whole"), "The last years of a series that are fitted.")
     goal: str = key(
@@ -124,8 +145,14 @@ class Options(Settings):
     )
 
     def _conflicts(self) -> list[str]:
-        if (self.draws or 0) > self.replicates:
-            return [f"draws: got {self.draws}, expected at most the {self.replicates} replicates"]
+        draws = self.draws or 0
+        if self.precision is None and draws > self.replicates:
+            return [f"draws: got {draws}, expected at most the {self.replicates} replicates"]
+        if self.precision and draws > (most := self.sizes[-1]).draws:
+            return [
+                f"draws: got {draws}, expected at most {most.draws}, since `precision` gives each "
+                f"{REPLICATES_A_DRAW} replicates and max_replicates is {most.replicates}"
+            ]
         return []
 
     @property
@@ -134,5 +161,10 @@ class Options(Settings):
         return None if self.budget is None else self.maximise or "illnesses_averted"
 
     @property
-    def draw_count(self) -> int:
-        return self.draws or min(USUAL_DRAWS, max(self.replicates // 4, 1))
+    def sizes(self) -> list[Size]:
+        """Those that a point may get, from the smallest. Without `precision` there is only one."""
+        if self.precision is None:
+            usual_draws = min(USUAL_DRAWS, max(self.replicates // REPLICATES_A_DRAW, 1))
+            return [Size(self.replicates, self.draws or usual_draws)]
+        limit = self.max_replicates or min(usual_limit(self.precision), _MOST_FOR_PRECISION)
+        return steps(self.draws or 0, limit)

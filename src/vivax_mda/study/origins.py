@@ -1,10 +1,10 @@
 """From the cases of the years that are fitted to each site's origins."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
+from typing import Any, TypeVar
 
 from vivax_mda.basics.dates import month_number
 from vivax_mda.basics.ranges import Range, middle
@@ -12,6 +12,8 @@ from vivax_mda.study.links.table import Flow, LinksTable
 from vivax_mda.study.sites.site import Site, cases_a_year, in_words
 from vivax_mda.study.uncertainties import observations_of
 from vivax_mda.study.wording.phrases import first_few
+
+Name = TypeVar("Name", str, int)
 
 
 @dataclass(frozen=True)
@@ -107,16 +109,16 @@ def _yearly_cases(site: Site, start_date: date | None, fit_years: int) -> float:
     return float(given["cases"] or given["incidence"] * given["humans"] / 1000)
 
 
-def groups_of(origins: Mapping[str, Mapping[str, float]]) -> list[list[str]]:
+def groups_of(origins: Mapping[Name, Iterable[Name]]) -> list[list[Name]]:
     """The sites that links join, directly or through others. All origins must be among them."""
     neighbours = {site: {*own} for site, own in origins.items()}
     for site, own in origins.items():
         for origin in own:
             neighbours[origin].add(site)
-    groups, placed = [], set[str]()
+    groups, placed = [], set[Name]()
     for site in origins:
         if site not in placed:
-            group, edge = set[str](), {site}
+            group, edge = set[Name](), {site}
             while edge:
                 group |= edge
                 edge = {other for each in edge for other in neighbours[each]} - group

@@ -85,6 +85,7 @@ def _member(path: Path, name: str) -> bytes:
         return _opened(path.absolute()).read(name)  # which checks the member's CRC
     except (DamagedError, *_UNREADABLE) as error:
         set_aside(path)
+        _opened.cache_clear()  # The file that replaces it may have the same name.
         fault = error if isinstance(error, DamagedError) else "is corrupt"
         raise DamagedError(
             f"{path} {fault} and was not counted; give the same command again to recompute it"

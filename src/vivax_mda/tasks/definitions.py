@@ -12,6 +12,7 @@ from vivax_mda.fitting.priors import BRAZIL, Pool
 from vivax_mda.model.uncertainty import Uncertainty
 from vivax_mda.optimisation.effort import SEARCH_DRAWS
 from vivax_mda.study.accounts import Accounts
+from vivax_mda.study.sizes import Size
 
 Part = tuple[int, int]  # the first replicate and the stop, within each draw
 
@@ -125,6 +126,7 @@ class PointTasks:
     least_burden: EnsembleTask | None = None  # what a search by replicates is compared with
     notes: list[str]
     accounts: Accounts | None = None
+    size: Size
 
     @property
     def ensembles(self) -> list[EnsembleTask]:
@@ -136,6 +138,7 @@ class PlanTask:
     """Some draws of sites that run together, under whichever options a plan chooses for them."""
 
     sites: dict[int, list[PointTasks]]  # every option, by the site's position in the table
+    size: Size
     first: int
     stop: int
 

@@ -58,8 +58,8 @@ class TableJob(Job):
     experiment: str
     axes: list[tuple[str, list[Any]]]
     points: list[PointTasks | str]  # or why a point is not simulated
-    replicates: int
-    draws: int
+    common_draws: int  # those that every point has
+    precision: float | None
     goal: str
     start_date: date | None
     record_every: int
@@ -85,7 +85,6 @@ class ChooseJob(Job):
 class RunPlanJob(Job):
     decision: str  # the file that holds it
     goal: str
-    replicates_by_draw: list[int]
     tasks: list[PlanTask]
     sources: dict[str, str]
 
@@ -95,7 +94,7 @@ class QuoteJob(Job):
     made_from: str
     choice: ChooseJob
     decision: str
-    replicates_by_draw: list[int]
+    replicates_by_draw: list[int]  # those that every site has
     is_linked: bool
     runs: list[tuple[str, int, int]]  # the file, the site and the first draw of each part
 
@@ -153,7 +152,7 @@ class BacktestJob(Job):
     scored: list[str]  # the sites whose last count before the hidden years lies in `scored_cases`
     scored_cases: tuple[int, int]
     scored_only: bool
-    replicates: int
+    replicates: int  # that each site has, at least
     notices: list[str]
 
 

@@ -79,15 +79,18 @@ class LinkedResults(NamedTuple):
     """Of one site. Its arrays have every replicate, in the order of the draws."""
 
     imported_cases: Mapping[str, float]  # summed over the replicates, by origin
+    draws: Ints  # that of each replicate
     goal_met: Ints  # 1, 0 or NOT_RUN
     goal_met_if_closed: Ints
     local_cases_from_outside: Ints  # where it was also run closed
 
+    def first(self, replicates: int) -> "LinkedResults":
+        arrays = self[1:]
+        return LinkedResults(self.imported_cases, *(array[:replicates] for array in arrays))
 
-def merged_run(
-    run: str, tiles: Iterable[Stored], goal: str
-) -> tuple[Ints, dict[str, LinkedResults]]:
-    """The draw of each replicate, and the results by site."""
+
+def merged_run(run: str, tiles: Iterable[Stored], goal: str) -> dict[str, LinkedResults]:
+    """By site."""
     flows: dict[str, Counter[str]] = {}
     fates, places = [], []
     for tile in tiles:
@@ -102,9 +105,10 @@ def merged_run(
     merged = np.concatenate(fates, axis=2)[:, :, order]
     goals = merged[:, [_GOALS, _GOALS_IF_CLOSED]]
     met = np.where(goals == NOT_RUN, NOT_RUN, goals >> [*GOALS].index(goal) & 1)
-    return draw_of[order], {
+    return {
         site: LinkedResults(
             {origin: parts / _PARTS_OF_A_CASE for origin, parts in sorted(own.items())},
+            draw_of[order],
             met[index, 0],
             met[index, 1],
             merged[index, _LOCAL_CASES_FROM_OUTSIDE],

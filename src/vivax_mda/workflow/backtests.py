@@ -22,7 +22,9 @@ def folder_of(backtest: Backtest) -> str:
     return f"{BACKTESTS}/{file_name(backtest.experiment)}/{first}-{first + backtest.years - 1}"
 
 
-def backtest_job(study: Study, backtest: Backtest, table: str, notices: list[str]) -> BacktestJob:
+def backtest_job(
+    study: Study, backtest: Backtest, table: str, replicates: int, notices: list[str]
+) -> BacktestJob:
     (experiment,) = study.experiments
     sites = experiment.axes["site"]
     return BacktestJob(
@@ -39,7 +41,7 @@ def backtest_job(study: Study, backtest: Backtest, table: str, notices: list[str
         scored=[site for site in sites if is_scored(backtest, site)],
         scored_cases=(FEWEST_SCORED_CASES, MOST_SCORED_CASES),
         scored_only=backtest.scored_only,
-        replicates=experiment.options.replicates,
+        replicates=replicates,
         notices=notices,
     )
 

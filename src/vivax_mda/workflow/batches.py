@@ -6,8 +6,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
-
 from vivax_mda.basics import limits
 from vivax_mda.study.wording.phrases import first_few
 from vivax_mda.tasks import archive
@@ -23,12 +21,12 @@ from vivax_mda.tasks.definitions import (
     Task,
     prerequisites,
 )
-from vivax_mda.tasks.jobs import BATCHES, Batch, from_json, keyed, to_json
+from vivax_mda.tasks.jobs import Batch, keyed, to_json
 from vivax_mda.workflow import costs, packing
 from vivax_mda.workflow.plan import Plan
+from vivax_mda.workflow.stored_work import Ranges, StoredWork, note_ranges
 from vivax_mda.workflow.study_tasks import Strand, StudyTasks
 
-Ranges = dict[tuple[str, Part | None], list[Stored]]
 _Run = list[tuple[EnsembleTask, bool]]  # one site's ensemble or a group's, each with bands or not
 _MOST_SIBLINGS = 24
 _MOST_ENSEMBLES = 4000  # in a shard of a large group, which holds all their tallies
@@ -39,10 +37,11 @@ _WIDEST_LANES = {"mean_field": 64, "individual": 1}  # of any CPU, so that plans
 class Batches:
     """After construction, `files` and `stored` say where every needed result will be."""
 
-    def __init__(self, plan: Plan, tasks: StudyTasks, shard_minutes: float | None) -> None:
+    def __init__(
+        self, plan: Plan, tasks: StudyTasks, work: StoredWork, shard_minutes: float | None
+    ) -> None:
         self.plan, self.tasks, self.shard_minutes = plan, tasks, shard_minutes
-        self._unused: list[str] = []
-        self._on_disk = {stage: dict(self._survey(stage)) for stage in BATCHES}
+        self._work, self._on_disk = work, work.batches
         self.files: dict[str, str] = {}
         self._plan_whole_tasks("fit", tasks.of_kind(FitTask))
         # Sites share what is measured for a draw, so a job takes the same draws of many sites.
@@ -54,18 +53,6 @@ class Batches:
         self._plan_whole_tasks("optimise", tasks.of_kind(SearchTask))
         self.stored = self._plan_shards()
         self._account_for_files_on_disk()
-
-    def _survey(self, stage: str) -> Iterator[tuple[str, Batch[Any]]]:
-        for path in sorted(Path(self.plan.folder, "work", stage).glob("[!.]*")):
-            try:
-                if (job := archive.job_in(path)) and path.suffix != ".zip":
-                    raise archive.DamagedError("is a repeat")
-                yield path.as_posix(), from_json(BATCHES[stage], job or "{}")
-            except archive.DamagedError as fault:
-                self.plan.damaged.append(path.as_posix())
-                self.plan.notices.append(f"{path} {fault}: it is not counted")
-            except ValidationError:
-                self._unused.append(path.as_posix())
 
     def _seconds(self, task: Task | ShardTask) -> float:
         return costs.cost_of(task, self.tasks).seconds
@@ -81,11 +68,7 @@ class Batches:
 
     def _plan_shards(self) -> dict[Strand, list[Stored]]:
         """For each strand, the stored ranges that hold each of its replicates once."""
-        known: Ranges = defaultdict(list)
-        for file, batch in self._on_disk["shard"].items():
-            for task in batch.tasks:
-                _note(known, file, task)
-        tilings = {}
+        known, tilings = self._work.ranges(), {}
         # The shortest first, so that an experiment with more builds on the same ranges.
         for strand in sorted(self.tasks.wanted, key=lambda strand: strand.size):
             own = known[strand[:2]]
@@ -104,7 +87,7 @@ class Batches:
                 gap_of[id(shards[-1])] = gap.first, gap.stop
         filling: dict[tuple[int, int], Ranges] = defaultdict(lambda: defaultdict(list))
         for file, task in self._new_jobs("shard", shards, target):
-            _note(filling[gap_of[id(task)]], file, task)
+            note_ranges(filling[gap_of[id(task)]], file, task)
         return {
             strand: [
                 each
@@ -200,16 +183,11 @@ class Batches:
                 )
                 if file in used and current and {*batch.sources.values()} <= intact:
                     self._add(stage, batch, archive.job_in(Path(file)))  # so that --forceall works
-        if unused := self._unused + [file for file in self._on_disk["shard"] if file not in used]:
+        unused = self._work.outdated + [file for file in self._on_disk["shard"] if file not in used]
+        if unused and not self.plan.wave:  # A later wave may need them.
             notice = "kept but not counted, being from other settings or another release"
             self.plan.notices.append(f"{notice}: {first_few(unused)}")
 
 
 def _draws_of(task: Task | ShardTask) -> range:
     return range(task.first, task.stop) if isinstance(task, ShardTask) and task.parts else range(0)
-
-
-def _note(stored: Ranges, file: str, task: ShardTask) -> None:
-    for ensemble, bands in zip(task.ensembles, task.bands, strict=True):
-        for part in task.parts or [None]:
-            stored[ensemble.key, part].append(Stored(task.first, task.stop, bands, file, part))

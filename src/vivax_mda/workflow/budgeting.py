@@ -6,17 +6,18 @@ The runs read the choice when they start, so all the jobs are known before it is
 from collections import defaultdict
 from dataclasses import replace
 
-from vivax_mda.aggregation.uncertain import replicates_by_draw
 from vivax_mda.basics.fingerprint import digest
 from vivax_mda.study.definition import Experiment, file_name
+from vivax_mda.study.sizes import Size
 from vivax_mda.tasks.archive import name_for
 from vivax_mda.tasks.code import code_digests
-from vivax_mda.tasks.definitions import PlanTask, PointTasks, ShardTask, prerequisites
+from vivax_mda.tasks.definitions import PlanTask, PointTasks, prerequisites
 from vivax_mda.tasks.jobs import MADE_FROM, ChooseJob, Job, QuoteJob, RunPlanJob, to_json
 from vivax_mda.workflow import costs, packing
 from vivax_mda.workflow.batches import Batches
 from vivax_mda.workflow.costs import Cost
 from vivax_mda.workflow.plan import Plan
+from vivax_mda.workflow.sizing import smallest_size
 
 _SOLVER_SECONDS = 0.001  # for each site, each time that a plan is chosen
 
@@ -37,16 +38,16 @@ def plan_budget(
         aim=options.aim,
         fixed=experiment.fixed,
     )
-    choosing = Cost(1 + _SOLVER_SECONDS * len(sites) * (options.draw_count + 20), len(sites) / 5)
+    common = smallest_size(points, options)
+    choosing = Cost(1 + _SOLVER_SECONDS * len(sites) * (common.draws + 20), len(sites) / 5)
     decision = _add_archive(plan, "choose", choice, [choice.table], choosing)
-    sizes = replicates_by_draw(options.replicates, options.draw_count)
-    runs = _plan_runs(plan, _groups(sites), sizes, options.goal, decision, batches)
+    runs = _plan_runs(plan, _groups(sites), options.goal, decision, batches)
     quote = QuoteJob(
         code=code_digests(["plans"]),
         made_from="",
         choice=choice,
         decision=decision,
-        replicates_by_draw=sizes,
+        replicates_by_draw=common.replicates_by_draw(),
         is_linked=experiment.origins is not None,
         runs=[],
     )
@@ -81,21 +82,21 @@ def _groups(sites: dict[int, list[PointTasks]]) -> list[dict[int, list[PointTask
 def _plan_runs(
     plan: Plan,
     groups: list[dict[int, list[PointTasks]]],
-    sizes: list[int],
     goal: str,
     decision: str,
     batches: Batches,
 ) -> list[tuple[str, int, int]]:
     """Each group of sites runs together. Returns the file, site and first draw of each part."""
-    whole = [_cost(group, sum(sizes), batches) for group in groups]
+    sizes = [_size_of(group) for group in groups]
+    whole = [_cost(group, batches) for group in groups]
     target = packing.job_seconds(sum(cost.seconds for cost in whole), batches.shard_minutes)
     tasks = [
         (
-            PlanTask(sites=group, first=some.start, stop=some.stop),
-            Cost(cost.seconds * len(some) / len(sizes), cost.megabytes),
+            PlanTask(sites=group, size=size, first=some.start, stop=some.stop),
+            Cost(cost.seconds * len(some) / size.draws, cost.megabytes),
         )
-        for group, cost in zip(groups, whole, strict=True)
-        for some in packing.split(range(len(sizes)), cost.seconds, target, 1)
+        for group, size, cost in zip(groups, sizes, whole, strict=True)
+        for some in packing.split(range(size.draws), cost.seconds, target, 1)
     ]
     runs = []
     for batch in packing.pack(tasks, lambda task: task[1].seconds, target):
@@ -109,7 +110,6 @@ def _plan_runs(
             code=code_digests(["plans", "links", *(each.code for each, _ in ensembles)]),
             decision=decision,
             goal=goal,
-            replicates_by_draw=sizes,
             tasks=[task for task, _ in batch],
             sources={key: batches.files[key] for each in ensembles for key in prerequisites(*each)},
         )
@@ -120,11 +120,15 @@ def _plan_runs(
     return runs
 
 
-def _cost(group: dict[int, list[PointTasks]], replicates: int, batches: Batches) -> Cost:
+def _size_of(group: dict[int, list[PointTasks]]) -> Size:
+    (size,) = {point.size for points in group.values() for point in points}
+    return size
+
+
+def _cost(group: dict[int, list[PointTasks]], batches: Batches) -> Cost:
     """At most, when every option is in some strategy."""
     ensembles = [point.ensemble for points in group.values() for point in points]
-    shard = ShardTask(first=0, stop=replicates, ensembles=ensembles, bands=[False] * len(ensembles))
-    return costs.cost_of(shard, batches.tasks)
+    return costs.of_replicates(ensembles, _size_of(group), batches.tasks)
 
 
 def _add_archive(plan: Plan, stage: str, job: Job, inputs: list[str], cost: Cost) -> str:

@@ -14,6 +14,8 @@ from vivax_mda.model.scenario import Scenario, leaves_closure, rates_of
 from vivax_mda.model.transitions import steps_per_day
 from vivax_mda.model.within_host import parasites_per_person
 from vivax_mda.optimisation.effort import SEARCH_REPLICATES_BY_ENGINE, typical_candidates
+from vivax_mda.study.options import Options
+from vivax_mda.study.sizes import Size
 from vivax_mda.tasks.bands import band_bytes
 from vivax_mda.tasks.definitions import (
     CalibrationTask,
@@ -22,6 +24,7 @@ from vivax_mda.tasks.definitions import (
     SearchTask,
     ShardTask,
     Task,
+    block_key,
 )
 from vivax_mda.workflow.study_tasks import StudyTasks
 
@@ -32,6 +35,7 @@ COMPILE_SECONDS = 30
 BASE_MEGABYTES = 1000
 _SETTLING_DAYS = 1100
 _EXACT_SECONDS, _DRAW_SECONDS, _FITTED_DRAW_SECONDS, _HOSTS_SECONDS = 0.8, 0.04, 0.02, 0.08
+_MANY_CASES, _REPLICATES_FOR_AVERTED = 250, 350
 _LINKED_SLOWER = 1.3
 _MEGABYTES_A_SITE, _MEGABYTES_AN_ENSEMBLE = 0.5, 0.1  # in a linked group
 
@@ -52,6 +56,36 @@ def cost_of(task: Task | ShardTask, tasks: StudyTasks) -> Cost:
     if not isinstance(task, CalibrationTask):
         return Cost(0.02 + 0.002 * len(data.periods) + (0.6 if data.survey else 0) if data else 0)
     return _calibration(tasks.scenarios[task.key], task, task.key in tasks.measuring)
+
+
+def of_replicates(ensembles: list[EnsembleTask], size: Size, tasks: StudyTasks) -> Cost:
+    """Of one place, or one group, at that size."""
+    shard = ShardTask(
+        first=0, stop=size.replicates, ensembles=ensembles, bands=[False] * len(ensembles)
+    )
+    if any(each.uncertainty for each in ensembles):
+        shard = replace(shard, stop=size.draws, parts=((0, size.replicates // size.draws),))
+    return cost_of(shard, tasks)
+
+
+def later_waves(
+    ensembles: list[EnsembleTask], size: Size, options: Options, tasks: StudyTasks
+) -> float:
+    """The seconds that `precision` is likely to add, at a place that has been given this size."""
+    assert options.precision
+    likely = max(_likely_replicates(tasks.scenarios[e.key], options.precision) for e in ensembles)
+    more = max(min(likely, options.sizes[-1].replicates) / size.replicates - 1, 0)
+    places = {each.calibration for each in ensembles if each.uncertainty}
+    blocks = [tasks.by_key[block_key(place, 0)] for place in places]
+    calibrating = sum(cost_of(block, tasks).seconds for block in blocks) * size.draws / BLOCK
+    return more * (calibrating + of_replicates(ensembles, size, tasks).seconds)
+
+
+def _likely_replicates(scenario: Scenario, precision: float) -> float:
+    """Where cases are few, the goal is in doubt and what is averted varies most."""
+    if yearly_cases(scenario) > _MANY_CASES:
+        return max(_REPLICATES_FOR_AVERTED, 8 / precision)
+    return max(2 * _REPLICATES_FOR_AVERTED, 1 / precision**2)
 
 
 def _calibration(place: Scenario, task: CalibrationTask, measures_hosts: bool) -> Cost:

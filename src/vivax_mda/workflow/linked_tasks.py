@@ -23,11 +23,11 @@ def points_of(experiment: Experiment, tasks: StudyTasks) -> list[PointTasks | st
         own = dict(zip(sites, points[column::columns], strict=True))
         simulated = {site: each for site, each in own.items() if isinstance(each, PointTasks)}
         chosen = {site: each.ensemble for site, each in simulated.items()}
-        for site, ensemble in linked(chosen, experiment, tasks, experiment.bands).items():
+        for site, ensemble in linked(chosen, experiment, tasks).items():
             own[site] = simulated[site] = replace(simulated[site], ensemble=ensemble)
         if any(each.least_burden for each in simulated.values()):
             usual = {site: each.least_burden or chosen[site] for site, each in simulated.items()}
-            for site, ensemble in linked(usual, experiment, tasks, bands=False).items():
+            for site, ensemble in linked(usual, experiment, tasks).items():
                 if simulated[site].least_burden:
                     own[site] = replace(simulated[site], least_burden=ensemble)
         points[column::columns] = own.values()
@@ -35,9 +35,9 @@ def points_of(experiment: Experiment, tasks: StudyTasks) -> list[PointTasks | st
 
 
 def linked(
-    alone: Mapping[str, EnsembleTask], experiment: Experiment, tasks: StudyTasks, bands: bool
+    alone: Mapping[str, EnsembleTask], experiment: Experiment, tasks: StudyTasks
 ) -> dict[str, EnsembleTask]:
-    """Ask for one run of each group, in which each site has the campaign that is given for it."""
+    """One run of each group, in which each site has the campaign that is given for it."""
     shares: Mapping[str, dict[str, float]] = defaultdict(dict, experiment.origins or {})
     origins = {
         site: {origin: share for origin, share in shares[site].items() if origin in alone}
@@ -53,6 +53,5 @@ def linked(
             task = replace(alone[site], link=link, key=digest(run, site))
             tasks.by_key.setdefault(task.key, task)
             tasks.scenarios[task.key] = tasks.scenarios[alone[site].key]
-            tasks.want(task, experiment.options, bands)
             together[site] = task
     return together

@@ -35,6 +35,10 @@ class Plan:
     jobs: dict[str, dict[str, PlannedJob]] = field(default_factory=dict)  # by stage, then name
     notices: list[str] = field(default_factory=list)
     damaged: list[str] = field(default_factory=list)
+    # With `precision`, what its jobs are run for. Once they are done, the study is planned again.
+    wave: list[str] = field(default_factory=list)
+    foreseen_seconds: float = 0  # a guess at the work of the waves that will follow
+    shortfalls: list[str] = field(default_factory=list)  # where `precision` stopped at its limit
     instructions: dict[str, str] = field(default_factory=dict)  # each job's JSON, by digest
 
     def add(
@@ -56,5 +60,7 @@ class Plan:
         return self.jobs.get(stage, {})
 
     def targets(self, *stages: str) -> list[str]:
-        jobs = (job for stage in stages or self.jobs for job in self.stage(stage).values())
+        jobs = [job for stage in stages or self.jobs for job in self.stage(stage).values()]
+        if self.wave:  # Files that are named after their jobs may have other names next time.
+            jobs = [job for job in jobs if job.made_from]
         return [output for job in jobs for output in job.outputs]

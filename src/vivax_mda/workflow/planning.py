@@ -10,6 +10,7 @@ from vivax_mda.basics.errors import InputError
 from vivax_mda.basics.fingerprint import digest
 from vivax_mda.study.definition import Experiment, Study, axis_label, file_name
 from vivax_mda.study.timing import latest_end
+from vivax_mda.tasks.archive import DamagedError
 from vivax_mda.tasks.bands import band_bytes
 from vivax_mda.tasks.code import code_digests
 from vivax_mda.tasks.definitions import PointTasks, prerequisites
@@ -27,9 +28,10 @@ from vivax_mda.workflow import backtests
 from vivax_mda.workflow.batches import Batches
 from vivax_mda.workflow.budgeting import plan_budget
 from vivax_mda.workflow.costs import Cost
-from vivax_mda.workflow.linked_tasks import points_of
 from vivax_mda.workflow.plan import Plan
 from vivax_mda.workflow.pools import FROM_BRAZIL, pool_for, with_pooled_values
+from vivax_mda.workflow.sizing import sized_points, smallest_size
+from vivax_mda.workflow.stored_work import StoredWork
 from vivax_mda.workflow.study_tasks import StudyTasks, strands
 
 FIGURES = ("elimination", "over_time")
@@ -38,6 +40,16 @@ _MOST_THREADS, _SECONDS_PER_THREAD = 4, 15
 
 
 def plan_study(study: Study) -> Plan:
+    """With `precision`, it is a plan for as far as the stored replicates show what is needed."""
+    try:
+        return _plan_study(study)
+    except DamagedError as fault:  # The file has been set aside, so it is now simply missing.
+        plan = plan_study(study)
+        plan.notices.append(str(fault).rpartition(";")[0])
+        return plan
+
+
+def _plan_study(study: Study) -> Plan:
     for experiment in study.experiments:
         _check_size(experiment)
     pools = {each.name: pool for each in study.experiments if (pool := pool_for(each))}
@@ -45,18 +57,23 @@ def plan_study(study: Study) -> Plan:
     if any(pool.local.from_brazil for pool in pools.values()):
         notices.append(FROM_BRAZIL)
     plan = Plan(f"results/{file_name(study.name)}", notices=list(notices))
-    tasks = StudyTasks(study.seed, pools)
-    points = [points_of(each, tasks) for each in study.experiments]
     if study.backtest:
         plan.folder += f"/{backtests.folder_of(study.backtest)}"
-    batches = Batches(plan, tasks, study.shard_minutes)
+    tasks, work = StudyTasks(study.seed, pools), StoredWork(plan.folder)
+    plan.damaged += work.damaged
+    plan.notices += [f"{file} {fault}: it is not counted" for file, fault in work.damaged.items()]
+    stored = work.ranges()
+    points = [sized_points(plan, each, tasks, stored) for each in study.experiments]
+    notices += plan.shortfalls
+    batches = Batches(plan, tasks, work, study.shard_minutes)
     tables = {
         experiment.name: _plan_table(plan, experiment, own, batches, study.start_date)
         for experiment, own in zip(study.experiments, points, strict=True)
     }
     if study.backtest:
         (table,) = tables.values()
-        job = backtests.backtest_job(study, study.backtest, table, list(plan.notices))
+        fewest = smallest_size(points[0], study.experiments[0].options).replicates
+        job = backtests.backtest_job(study, study.backtest, table, fewest, [*notices])
         outputs = [f"{plan.folder}/{name}" for name in backtests.OUTPUTS]
         # The baseline holds 2,000 runs of every site.
         cost = Cost(2 + len(job.cases) / 200, len(job.cases) / 2)
@@ -117,7 +134,8 @@ def _check_size(experiment: Experiment) -> None:
             f"experiment {experiment.name}: got curves of {values:,} values, expected at most "
             f"{limits.CURVE_VALUES:,}; raise record_every, or split the experiment"
         )
-    size = max((band_bytes(humans, records, options.replicates) for humans, _ in sizes), default=0)
+    most = options.sizes[-1].replicates
+    size = max((band_bytes(humans, records, most) for humans, _ in sizes), default=0)
     if experiment.bands and size > limits.BAND_BYTES:
         raise InputError(
             f"experiment {experiment.name}: got bands of {size / 1e6:,.0f} MB for one point, "
@@ -159,8 +177,8 @@ def _plan_table(
         experiment=experiment.name,
         axes=[(axis, _coordinate(values)) for axis, values in experiment.axes.items()],
         points=points,
-        replicates=options.replicates,
-        draws=options.draw_count,
+        common_draws=smallest_size(points, options).draws,
+        precision=options.precision,
         goal=options.goal,
         start_date=start_date,
         record_every=options.record_every,
@@ -172,24 +190,25 @@ def _plan_table(
         aim=options.aim,
         currency=options.currency,
     )
-    ensembles = [each for point in points if not isinstance(point, str) for each in point.ensembles]
+    simulated = [point for point in points if isinstance(point, PointTasks)]
+    ensembles = [(each, point.size) for point in simulated for each in point.ensembles]
     job = replace(
         job,
         made_from=MADE_FROM + digest(job),  # which files hold the results makes no difference
         sources={
             key: batches.files[key]
-            for each in ensembles
-            for key in prerequisites(each, range(options.draw_count))
+            for each, size in ensembles
+            for key in prerequisites(each, range(size.draws))
         },
         stored={
-            each.key: [tile for strand in strands(each, options) for tile in batches.stored[strand]]
-            for each in ensembles
+            each.key: [tile for strand in strands(each, size) for tile in batches.stored[strand]]
+            for each, size in ensembles
         },
     )
     shards = [tile.file for tiles in job.stored.values() for tile in tiles]
     outputs = [f"{plan.folder}/tables/{name}.{suffix}" for suffix in ("nc", "csv")]
     seconds = (
-        0.02 * sum(bool(each.uncertainty) for each in ensembles)
+        0.02 * sum(bool(each.uncertainty) for each, _ in ensembles)
         + 0.003 * len(shards)
         + 0.3 * len({*shards})
     )

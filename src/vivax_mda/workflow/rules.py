@@ -3,7 +3,8 @@
 import os
 import re
 import sys
-from collections.abc import Callable
+import uuid
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from snakemake.logging import logger
 
 from vivax_mda.basics.errors import plain_errors
 from vivax_mda.basics.fingerprint import PACKAGE, digest
+from vivax_mda.tasks.jobs import BATCHES
 from vivax_mda.workflow import job_notices, stored_plan
 from vivax_mda.workflow.cluster import choose_status_command
 from vivax_mda.workflow.file_dates import mend_dates
@@ -19,11 +21,7 @@ from vivax_mda.workflow.plan import PlannedJob
 
 # Through the environment, so that moving the installation reruns nothing.
 PYTHON = 'PYTHONPATH="$VIVAX_MDA_PATH" "$VIVAX_MDA_PYTHON" -P'
-
-
-def _tell(notices: list[str]) -> None:
-    for notice in notices:
-        logger.warning(f"notice: {notice}")
+_NAMED_BY_DIGEST = (*BATCHES, "choose", "run_plan")
 
 
 class PlannedWorkflow:
@@ -32,29 +30,67 @@ class PlannedWorkflow:
     A Snakefile shares its names with Snakemake itself, which has a class called `Workflow`.
     """
 
-    def __init__(self, workflow: Any, config: dict[str, Any]) -> None:
-        self._snakemake = workflow
+    def __init__(self, workflow: Any, config: dict[str, Any], checkpoints: Any) -> None:
+        self._snakemake, self._checkpoints = workflow, checkpoints
         # A cluster job must follow the plan that started it, whatever has finished since.
-        variable = f"VIVAX_MDA_PLAN_{digest(workflow.modifier.namespace)}"
+        self._variable = f"VIVAX_MDA_PLAN_{digest(workflow.modifier.namespace)}"
+        self._told: set[str] = set()
+        self._waves: dict[str, list[str]] = {}  # the files that each wave leaves, by its name
         with plain_errors():
             if workflow.is_main_process:
-                os.environ[variable] = str(self._make_plan(config))
-            self.plan = stored_plan.load(Path(os.environ[variable]))
+                self._read_study(config)
+                self._make_plan()
+            else:
+                self.plan = stored_plan.load(Path(os.environ[self._variable]))
             self._choose_python()
         posted = stored_plan.SCRATCH / self.plan.folder / "notices"
         self._relay = job_notices.Relay(posted, logger.warning)
 
-    def _make_plan(self, config: dict[str, Any]) -> Path:
+    def _read_study(self, config: dict[str, Any]) -> None:
         from vivax_mda.workflow import slurm_executor
         from vivax_mda.workflow.configuration import study_of
-        from vivax_mda.workflow.planning import plan_study
 
         slurm_executor.install()
-        plan = plan_study(study_of(self._snakemake, config))
-        _tell(plan.notices + stored_plan.missing_files(plan))
-        _tell(mend_dates(Path(plan.folder), clock=stored_plan.SCRATCH / plan.folder / "clock"))
-        logger.info(f"Results go to {plan.folder}", extra={"results": Path(plan.folder).resolve()})
-        return stored_plan.store(plan)
+        self._study = study_of(self._snakemake, config)
+
+    def _make_plan(self) -> None:
+        from vivax_mda.workflow.planning import plan_study
+
+        self.plan = plan = plan_study(self._study)
+        if not self._waves:
+            self._tell(plan.notices + stored_plan.missing_files(plan))
+            clock = stored_plan.SCRATCH / plan.folder / "clock"
+            self._tell(mend_dates(Path(plan.folder), clock))
+            results = Path(plan.folder).resolve()
+            logger.info(f"Results go to {plan.folder}", extra={"results": results})
+        self._tell(plan.notices + plan.shortfalls)
+        os.environ[self._variable] = str(stored_plan.store(plan))
+        for line in plan.wave:
+            logger.info(line, extra={"is_status": True})
+        if plan.wave:
+            jobs = (job for stage in BATCHES for job in plan.stage(stage).values())
+            self._waves[uuid.uuid4().hex] = [file for job in jobs for file in job.outputs]
+
+    def _tell(self, notices: list[str]) -> None:
+        for notice in notices:
+            if notice not in self._told:
+                self._told.add(notice)
+                logger.warning(f"notice: {notice}")
+
+    @property
+    def wave_marker(self) -> str:
+        return str(stored_plan.SCRATCH / self.plan.folder / "{name}.wave")
+
+    def files_of_wave(self, wildcards: Any) -> list[str]:
+        return self._waves[wildcards.name]
+
+    def await_last_wave(self) -> None:
+        """Plan again after each wave. Snakemake's `get` raises until then, and it asks again."""
+        while self.plan.wave:
+            self._checkpoints.finish_wave.get(name=[*self._waves][-1])
+            with plain_errors():
+                self._make_plan()
+                stored_plan.tidy_up(self.plan)
 
     def _choose_python(self) -> None:
         """A conda environment has the libraries, and is shown this one package besides."""
@@ -71,7 +107,7 @@ class PlannedWorkflow:
     def start(self) -> None:
         with plain_errors():
             if self._snakemake.executor_plugin.name == "slurm":
-                _tell(choose_status_command(self._snakemake.executor_settings))
+                self._tell(choose_status_command(self._snakemake.executor_settings))
             stored_plan.tidy_up(self.plan)
         self._relay.start()
 
@@ -79,35 +115,47 @@ class PlannedWorkflow:
         self._relay.stop()
 
     def jobs(self, stage: str, only: str | None = None) -> "Jobs":
-        jobs = {name: job for name, job in self.plan.stage(stage).items() if only in (None, name)}
-        return Jobs(self, stage, jobs)
+        return Jobs(self, stage, only)
 
 
 @dataclass(frozen=True)
 class Jobs:
-    """The jobs of one rule, told apart by the wildcard `name`."""
+    """The jobs of one rule, told apart by the wildcard `name`, or else the `only` one."""
 
     workflow: PlannedWorkflow
     stage: str
-    by_name: dict[str, PlannedJob]
+    only: str | None
 
     @property
     def names(self) -> str:
-        return "|".join(map(re.escape, self.by_name)) or "(?!)"
+        """A pattern. Files that are there already, and that no job makes, must not match it."""
+        plan = self.workflow.plan
+        planned = plan.stage(self.stage)
+        if plan.wave and self.stage in _NAMED_BY_DIGEST:
+            stored = {file.stem for file in Path(plan.folder, "work", self.stage).glob("*.zip")}
+            return f"(?!{_any_of(stored - planned.keys())})[0-9a-f]+"  # Later waves will add more.
+        return _any_of(planned)
 
     def _name(self, wildcards: Any) -> str:
-        return wildcards.get("name") or next(iter(self.by_name))
+        return (
+            self.only or wildcards.get("name") or next(iter(self.workflow.plan.stage(self.stage)))
+        )
 
     def _job(self, wildcards: Any) -> PlannedJob:
-        return self.by_name[self._name(wildcards)]
+        return self.workflow.plan.stage(self.stage)[self._name(wildcards)]
 
     def inputs_in(self, folder: str) -> Callable[[Any], list[str]]:
         start = f"{self.workflow.plan.folder}/{folder}/"
-        return lambda wildcards: [
-            file for file in self._job(wildcards).inputs if file.startswith(start)
-        ]
+
+        def inputs(wildcards: Any) -> list[str]:
+            if self.stage not in BATCHES:
+                self.workflow.await_last_wave()
+            return [file for file in self._job(wildcards).inputs if file.startswith(start)]
+
+        return inputs
 
     def freshness(self, wildcards: Any) -> str:
+        self.workflow.await_last_wave()
         return str(
             stored_plan.freshness_file(self.workflow.plan, self.stage, self._name(wildcards))
         )
@@ -123,3 +171,7 @@ class Jobs:
 
     def runtime(self, wildcards: Any, attempt: int) -> int:
         return self._job(wildcards).minutes(attempt)
+
+
+def _any_of(names: Iterable[str]) -> str:
+    return "|".join(map(re.escape, sorted(names))) or "(?!)"

@@ -27,7 +27,8 @@ def store(plan: Plan) -> Path:
     texts = plan.instructions | {(summary_name := archive.name_for(summary)): summary}
     files = {instructions_file(plan, name): text for name, text in texts.items()}
     if not any(Path(".snakemake/locks").glob("*")):
-        for earlier in {*(SCRATCH / plan.folder).glob("*.json")} - files.keys():
+        folder = SCRATCH / plan.folder
+        for earlier in {*folder.glob("*.json"), *folder.glob("*.wave")} - files.keys():
             earlier.unlink(missing_ok=True)
     for file, text in files.items():
         if not file.exists():

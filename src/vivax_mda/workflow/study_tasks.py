@@ -1,6 +1,7 @@
 """Collect the distinct tasks of a study."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from itertools import pairwise
@@ -24,7 +25,7 @@ from vivax_mda.model.scenario import (
 )
 from vivax_mda.optimisation.effort import SEARCH_DRAWS
 from vivax_mda.study.definition import Experiment, Point
-from vivax_mda.study.options import Options
+from vivax_mda.study.sizes import REPLICATES_A_DRAW, Size
 from vivax_mda.study.timing import SEARCHES, Timing
 from vivax_mda.tasks.code import code_digests
 from vivax_mda.tasks.definitions import (
@@ -51,14 +52,16 @@ class Strand(NamedTuple):
     size: int
 
 
-def strands(task: EnsembleTask, options: Options) -> list[Strand]:
+def strands(task: EnsembleTask, size: Size) -> list[Strand]:
     """Parts double in size, so that more draws with fewer replicates each can use the same ones."""
     if task.uncertainty is None:
-        return [Strand(task.key, None, options.replicates)]
-    each, more = divmod(options.replicates, options.draw_count)
-    first_power = 2 if task.link else 1  # Every shard of a group stores each part of every site.
-    edges = [0, *(1 << power for power in range(first_power, (each - 1).bit_length())), each]
-    whole = [Strand(task.key, part, options.draw_count) for part in pairwise(edges)]
+        return [Strand(task.key, None, size.replicates)]
+    each, more = divmod(size.replicates, size.draws)
+    # Each part is stored apart, which a large group or a long climb of steps would feel.
+    smallest = REPLICATES_A_DRAW if task.link or size.is_a_step else 1
+    doubling = (smallest << power for power in range(each.bit_length()))
+    edges = [0, *(edge for edge in doubling if edge < each), each]
+    whole = [Strand(task.key, part, size.draws) for part in pairwise(edges)]
     return [*whole, Strand(task.key, (each, each + 1), more)] if more else whole
 
 
@@ -69,20 +72,33 @@ class StudyTasks:
     by_key: dict[str, Task] = field(default_factory=dict)
     scenarios: dict[str, Scenario] = field(default_factory=dict)  # of each task
     wanted: dict[Strand, bool] = field(default_factory=dict)  # whether with bands
-    hosts: set[str] = field(default_factory=set)  # digests of the hosts that need measuring
+    # The hosts that need measuring, each with its block of draws.
+    hosts: set[tuple[Scenario | None, int | None]] = field(default_factory=set)
     measuring: set[str] = field(default_factory=set)  # the first task that needs each
 
     def of_kind(self, kind: type[T]) -> list[T]:
         return [task for task in self.by_key.values() if isinstance(task, kind)]
 
-    def note_hosts(self, hosts: str, key: str) -> None:
+    def note_hosts(self, place: Scenario, block: int | None, key: str) -> None:
+        hosts = hosts_only(place) if leaves_closure(place) else None, block
         if hosts not in self.hosts:
             self.hosts.add(hosts)
             self.measuring.add(key)
 
-    def want(self, task: EnsembleTask, options: Options, bands: bool) -> None:
-        for strand in strands(task, options):
+    def want(self, task: EnsembleTask, sizes: Sequence[Size], bands: bool) -> None:
+        """Ask for an ensemble at each of some rising sizes."""
+        for strand in (strand for size in sizes for strand in strands(task, size)):
             self.wanted[strand] = bands or self.wanted.get(strand, False)
+        self.want_draws(task.calibration, sizes[-1].draws)
+
+    def want_draws(self, calibration: str, draws: int) -> None:
+        """Ask for a place's first draws to be calibrated, if it has any."""
+        median, place = self.by_key[calibration], self.scenarios[calibration]
+        assert isinstance(median, CalibrationTask)
+        for block in range(math.ceil(draws / BLOCK) if median.uncertainty else 0):
+            if (key := block_key(calibration, block)) not in self.by_key:
+                self.by_key[key], self.scenarios[key] = replace(median, key=key, block=block), place
+                self.note_hosts(place, block, key)
 
     def place_of(self, task: EnsembleTask) -> str:
         """A digest of what ensembles must have in common to share their replicates."""
@@ -105,16 +121,17 @@ class StudyTasks:
             return point.absence
         maker = _TaskMaker(self, experiment, point)
         acting = scenario if point.rounds else without_rounds(scenario)
-        ensemble = maker.ensemble(acting, maker.schedule(timed_for, point.timing), experiment.bands)
+        ensemble = maker.ensemble(acting, maker.schedule(timed_for, point.timing))
         usual = None
         if point.timing.kind == "elimination":
-            usual = maker.ensemble(acting, maker.schedule(timed_for, Timing("optimal")), False)
+            usual = maker.ensemble(acting, maker.schedule(timed_for, Timing("optimal")))
         return PointTasks(
             scenario=keys_of(scenario),
             ensemble=ensemble,
             least_burden=usual,
             notes=point.notes,
             accounts=point.accounts,
+            size=experiment.options.sizes[0],
         )
 
 
@@ -155,7 +172,7 @@ class _TaskMaker:
         )
         return self._register(place, task).key
 
-    def calibration(self, scenario: Scenario, draws: int = 0) -> str:
+    def calibration(self, scenario: Scenario) -> str:
         place, tasks = transmission_only(scenario), self.tasks
         inputs = self._inputs(place, Acts.AT_EQUILIBRIUM)
         uncertainty = self.point.uncertainty
@@ -163,13 +180,7 @@ class _TaskMaker:
         median = self._register(
             place, CalibrationTask(code=code, of_a_site=self.point.site is not None, **inputs)
         )
-        hosts = [keys_of(hosts_only(place))] if leaves_closure(place) else None
-        tasks.note_hosts(digest(hosts), median.key)
-        for block in range(math.ceil(draws / BLOCK) if uncertainty else 0):
-            key = block_key(median.key, block)
-            tasks.by_key.setdefault(key, replace(median, key=key, block=block))
-            tasks.scenarios[key] = place
-            tasks.note_hosts(digest(hosts, block), key)
+        tasks.note_hosts(place, None, median.key)
         return median.key
 
     def schedule(self, scenario: Scenario, timing: Timing) -> Schedule:
@@ -179,7 +190,9 @@ class _TaskMaker:
         if timing.kind == "days":
             return Schedule(days=timing.numbers, from_start=from_start)
         by_replicates = timing.kind == "elimination"
-        calibration = self.calibration(scenario, SEARCH_DRAWS if by_replicates else 0)
+        calibration = self.calibration(scenario)
+        if by_replicates:
+            self.tasks.want_draws(calibration, SEARCH_DRAWS)
         if timing.kind not in SEARCHES:
             return Schedule(
                 intervals=timing.numbers, calibration=calibration, from_start=from_start
@@ -207,11 +220,11 @@ class _TaskMaker:
             )
         return Schedule(search=self._register(seen, search).key, from_start=from_start)
 
-    def ensemble(self, scenario: Scenario, schedule: Schedule, bands: bool) -> EnsembleTask:
+    def ensemble(self, scenario: Scenario, schedule: Schedule) -> EnsembleTask:
         options = self.experiment.options
         task = EnsembleTask(
             code=self.point.engine,
-            calibration=self.calibration(scenario, options.draw_count),
+            calibration=self.calibration(scenario),
             schedule=schedule,
             engine=self.point.engine,
             seed=seed_of(self.tasks.seed, self.point.site),
@@ -219,7 +232,4 @@ class _TaskMaker:
             record_every=options.record_every,
             **self._inputs(scenario, Acts.AT_ROUNDS if self.point.rounds else Acts.IN_CAMPAIGN),
         )
-        task = self._register(scenario, task)
-        if self.experiment.origins is None:  # Otherwise it is run with its group.
-            self.tasks.want(task, options, bands)
-        return task
+        return self._register(scenario, task)

@@ -13,7 +13,12 @@ from vivax_mda.aggregation.costs import HARM
 from vivax_mda.aggregation.plans.choosing import Decision, Purchase, Step, Strategy, by_site
 from vivax_mda.aggregation.reading import goal_of
 from vivax_mda.basics.compute.arrays import Floats
-from vivax_mda.basics.compute.confidence import Estimate, clustered_mean, clustered_share
+from vivax_mda.basics.compute.confidence import (
+    Estimate,
+    centred_on,
+    clustered_mean,
+    clustered_share,
+)
 from vivax_mda.study.wording.phrases import money
 
 # What the plan's shards keep of each replicate, in this order.
@@ -93,13 +98,18 @@ def read_quote(path: Path | str) -> Quote:
 
 
 class FreshRuns:
-    """Sums over the sites, for each strategy that is run afresh and each replicate."""
+    """Sums over the sites, for each strategy that is run afresh and each replicate.
+
+    `precision` gives some sites more replicates than others. Means use them all, and ranges and
+    intervals those that every site has.
+    """
 
     def __init__(self, decision: Decision, sizes: list[int]) -> None:
         self.strategies = [each for each in decision.strategies if each.is_run_afresh]
         self.sizes = np.array(sizes)  # the replicates of each draw
         shape = len(self.strategies), sum(sizes)
         self.sums = {name: np.zeros(shape) for name in (*MEASURES, "people")}
+        self.means = {name: np.zeros(len(self.strategies)) for name in self.sums}
         self.plan_means: dict[int, dict[str, float]] = {}  # by site
 
     def add_site(self, site: int, runs: Floats, people: float) -> None:
@@ -110,7 +120,8 @@ class FreshRuns:
         runs[..., ~ran] = runs[..., np.resize(np.flatnonzero(ran), (~ran).sum())]
         own = dict(zip(MEASURES, runs.swapaxes(0, 1), strict=True))
         for name, values in (own | {"people": people * own["sites"]}).items():
-            self.sums[name] += values
+            self.sums[name] += values[:, : self.sizes.sum()]
+            self.means[name] += values.mean(axis=1)
         means = {name: float(own[name][0].mean()) for name in _TOTALS if name in own}
         self.plan_means[site] = {name: mean for name, mean in means.items() if not math.isnan(mean)}
 
@@ -122,17 +133,20 @@ class FreshRuns:
             spread = self.sums["sampled_cost"][row] if name == "cost" else values
             if not np.isnan(values).any():
                 points = np.quantile(spread, [0.05, 0.5, 0.95], method="inverted_cdf").tolist()
-                totals[name] = Amount(float(values.mean()), *points)
+                totals[name] = Amount(float(self.means[name][row]), *points)
         everywhere = self.sums["sites"][row] == len(self.plan_means)
         if len(self.sizes) < 2:  # One draw gives no interval.
             return Achievement(strategy, totals)
         lower, upper = clustered_share(self._by_draw(everywhere), self.sizes)
-        lead = clustered_mean(self._by_draw(self.sums[aim][0] - self.sums[aim][row]), self.sizes)
+        leads = self._by_draw(self.sums[aim][0] - self.sums[aim][row])
+        lead = centred_on(
+            self.means[aim][0] - self.means[aim][row], clustered_mean(leads, self.sizes)
+        )
         return Achievement(
             strategy,
             totals,
             (float(everywhere.mean()), float(lower), float(upper)),
-            (float(lead[0]), float(lead[1]), float(lead[2])),
+            lead,
         )
 
     def _by_draw(self, values: Floats) -> Floats:

@@ -46,6 +46,12 @@ def clustered_mean(sums: Any, sizes: Any) -> tuple[Any, Any, Any]:
     return mean, mean - reach, mean + reach
 
 
+def centred_on(mean: float, rougher: Estimate) -> Estimate:
+    """A mean of more replicates, with the interval of some of them, which is then wide enough."""
+    centre, lower, upper = rougher
+    return float(mean), float(mean - (centre - lower)), float(mean + (upper - centre))
+
+
 def clustered_share(successes: Any, sizes: Any) -> tuple[Any, Any]:
     """Wilson's interval at the effective number of trials (Korn and Graubard 1998).
 

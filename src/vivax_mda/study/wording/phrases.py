@@ -26,6 +26,7 @@ NEW_NETS = (
 NO_MALARIA = "No malaria here: there is nothing to eliminate."
 NO_CASES = "No cases were reported, so there is nothing to calibrate to and it was not simulated."
 OLD_DATA = "The data are old"
+STOPPED_SHORT = "It stopped short of the precision"
 TOO_LATE = "Periods that end after the start_date were not fitted."
 UNKNOWN_SEASON = (
     "The best month is unknown: the season is the paper's, until monthly_abundance is set."
@@ -80,6 +81,13 @@ def money(amount: float, currency: str, figures: int | None = 3) -> str:
 
 def ruled_out(draws: int, total: int) -> str:
     return f"The data rule out {draws} of {total} draws, which are left out."
+
+
+def stopped_short(replicates: int, lacks: Sequence[str]) -> str:
+    return (
+        f"{STOPPED_SHORT} at the limit of {replicates:,} replicates, which give "
+        f"{' and '.join(lacks)}; raise max_replicates to go on."
+    )
 
 
 def counted(number: float, noun: str) -> str:

@@ -99,7 +99,7 @@ def _by_places(runs: Sequence[Mapping[int, Prepared]]) -> list[list[int]]:
 def _simulate(task: PlanTask, strategies: list[Strategy], job: RunPlanJob) -> dict[int, Floats]:
     """For each site, its measures by strategy, measure and replicate; NaN in a draw that its
     data rule out."""
-    results, sizes = Results(job.sources), job.replicates_by_draw
+    results, sizes = Results(job.sources), task.size.replicates_by_draw()
     sites = [site for site in task.sites if strategies[0].options[site] is not None]
     if not sites:
         return {}

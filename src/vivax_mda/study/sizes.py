@@ -1,0 +1,38 @@
+"""How many replicates and draws a point gets, and the steps by which `precision` adds to them."""
+
+from itertools import count, takewhile
+from typing import NamedTuple
+
+REPLICATES_A_DRAW = 4  # about where a second spent on draws and one on replicates gain as much
+# With fewer draws, no interval of a probability is within 3%, even if every replicate fails.
+USUAL_DRAWS = 64
+USUAL_PRECISION, USUAL_LIMIT = 0.03, 4096
+
+
+class Size(NamedTuple):
+    replicates: int
+    draws: int  # A point with nothing uncertain has no use for these.
+    is_a_step: bool = (
+        False  # If so, a larger size will have more draws, with as many replicates each.
+    )
+
+    def replicates_by_draw(self) -> list[int]:
+        each, more = divmod(self.replicates, self.draws)
+        return [each + (draw < more) for draw in range(self.draws)]
+
+
+def usual_limit(precision: float) -> int:
+    """About four times the independent replicates that a probability of a half would need."""
+    return round(USUAL_LIMIT * max(USUAL_PRECISION / precision, 1) ** 2)
+
+
+def steps(fewest_draws: int, most_replicates: int) -> list[Size]:
+    """64, 80, 96, 128, 160 draws and so on, up to the limit. Each step holds the one before.
+
+    Every precision climbs the same steps, so it can use the shards that another has left.
+    """
+    most = most_replicates // REPLICATES_A_DRAW
+    rising = (USUAL_DRAWS * quarters // 4 << power for power in count() for quarters in (4, 5, 6))
+    below = takewhile(lambda draws: draws < most, rising)
+    all_draws = [*(draws for draws in below if draws >= fewest_draws), most]
+    return [Size(REPLICATES_A_DRAW * draws, draws, is_a_step=True) for draws in all_draws]

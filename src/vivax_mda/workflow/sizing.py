@@ -1,0 +1,74 @@
+"""Give each point of a study its replicates and draws, and say where `precision` stands."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from vivax_mda.study.definition import Experiment
+from vivax_mda.study.options import Options
+from vivax_mda.study.sizes import Size
+from vivax_mda.study.wording.phrases import counted, first_few
+from vivax_mda.tasks.definitions import PointTasks
+from vivax_mda.workflow import costs
+from vivax_mda.workflow.linked_tasks import points_of
+from vivax_mda.workflow.plan import Plan
+from vivax_mda.workflow.stored_work import Ranges
+from vivax_mda.workflow.study_tasks import StudyTasks
+from vivax_mda.workflow.waves import Place, places_of
+
+
+def sized_points(
+    plan: Plan, experiment: Experiment, tasks: StudyTasks, stored: Ranges
+) -> list[PointTasks | str]:
+    """Adds the experiment's tasks, with the replicates that are known to be needed so far."""
+    points, sizes = points_of(experiment, tasks), experiment.options.sizes
+    places = [*places_of(experiment, points, stored)]
+    for place in places:
+        own = {n: point for n in place.points if isinstance(point := points[n], PointTasks)}
+        # Shards end at every step, so that another precision can use them wherever it stops.
+        passed = [size for size in sizes if size <= place.size]
+        for number, point in own.items():
+            points[number] = replace(point, size=place.size)
+            tasks.want(point.ensemble, passed, experiment.bands)
+            if point.least_burden:
+                tasks.want(point.least_burden, passed, bands=False)
+        if place.is_pending:
+            plan.foreseen_seconds += costs.later_waves(
+                [point.ensemble for point in own.values()], place.size, experiment.options, tasks
+            )
+    if pending := [place for place in places if place.is_pending]:
+        plan.wave.append(_wave_in_words(experiment, pending, places, sizes[0]))
+    elif short := [number for place in places for number in place.stopped_short]:
+        plan.shortfalls.append(
+            f"experiment {experiment.name}: the limit of {sizes[-1].replicates:,} replicates was "
+            f"too few for the precision{_where(experiment, short)}. The table's notes say by how "
+            "much; raise max_replicates to go on."
+        )
+    return points
+
+
+def smallest_size(points: Sequence[PointTasks | str], options: Options) -> Size:
+    """Every point has these replicates, so sums over the sites can be made of them."""
+    sizes = [point.size for point in points if isinstance(point, PointTasks)]
+    return min(sizes, default=options.sizes[0])
+
+
+def _wave_in_words(
+    experiment: Experiment, pending: Sequence[Place], places: Sequence[Place], first: Size
+) -> str:
+    if all(place.size == first for place in pending):
+        return (
+            f"{experiment.name}: a first wave of {first.replicates:,} replicates will show how "
+            "many the precision needs."
+        )
+    points, of_all = (sum(len(place.points) for place in some) for some in (pending, places))
+    most = max(place.size.replicates for place in pending)
+    return (
+        f"{experiment.name}: the precision needs more replicates at {points:,} of "
+        f"{counted(of_all, 'grid point')}, up to {most:,} for now."
+    )
+
+
+def _where(experiment: Experiment, numbers: Sequence[int]) -> str:
+    points = [experiment.points[number] for number in numbers]
+    names = [*filter(None, dict.fromkeys(point.site or point.label for point in points))]
+    return f" at {first_few(names, 5)}" if names else ""
