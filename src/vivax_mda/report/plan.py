@@ -23,6 +23,10 @@ class PlannedSite(Place):
     inputs: dict[str, Any]
     courses: list[Course]  # for each option
 
+    @property
+    def stopped_short(self) -> bool:
+        return any(row.get("precision_met") == 0 for row in self.rows)
+
 
 @dataclass(frozen=True)
 class Plan:

@@ -111,7 +111,7 @@ def _yearly_cases(site: Site, start_date: date | None, fit_years: int) -> float:
 
 def groups_of(origins: Mapping[Name, Iterable[Name]]) -> list[list[Name]]:
     """The sites that links join, directly or through others. All origins must be among them."""
-    neighbours = {site: {*own} for site, own in origins.items()}
+    neighbours = {site: set(origins[site]) for site in origins}
     for site, own in origins.items():
         for origin in own:
             neighbours[origin].add(site)

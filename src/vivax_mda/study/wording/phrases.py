@@ -26,7 +26,6 @@ NEW_NETS = (
 NO_MALARIA = "No malaria here: there is nothing to eliminate."
 NO_CASES = "No cases were reported, so there is nothing to calibrate to and it was not simulated."
 OLD_DATA = "The data are old"
-STOPPED_SHORT = "It stopped short of the precision"
 TOO_LATE = "Periods that end after the start_date were not fitted."
 UNKNOWN_SEASON = (
     "The best month is unknown: the season is the paper's, until monthly_abundance is set."
@@ -85,7 +84,7 @@ def ruled_out(draws: int, total: int) -> str:
 
 def stopped_short(replicates: int, lacks: Sequence[str]) -> str:
     return (
-        f"{STOPPED_SHORT} at the limit of {replicates:,} replicates, which give "
+        f"It stopped short of the precision at the limit of {replicates:,} replicates, which give "
         f"{' and '.join(lacks)}; raise max_replicates to go on."
     )
 
