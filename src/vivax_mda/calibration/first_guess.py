@@ -52,11 +52,6 @@ class FirstGuess(NamedTuple):
     course: Course
     exposures: Exposures
 
-    @property
-    def days_infected(self) -> float:
-        """After a lone bite."""
-        return float(self.course.blood_stage.sum())
-
     def prevalence(self, local: Floats, imported: Floats | float) -> Floats:
         return self._infected(self.exposures.means, local, imported) @ self.exposures.shares
 
@@ -67,8 +62,8 @@ class FirstGuess(NamedTuple):
 
     def case_rate(self, force: Floats) -> Floats:
         """Reported cases a person and day."""
-        return force * self.course.cases.sum()
+        return force * self.course.cases_per_bite
 
     def _infected(self, exposures: Floats, local: Floats, imported: Floats | float) -> Floats:
         forces = np.multiply.outer(local, exposures) + np.asarray(imported)[..., None]
-        return -np.expm1(-self.days_infected * forces)
+        return -np.expm1(-self.course.days_infected * forces)

@@ -71,7 +71,7 @@ def measure(
     in_cohort = min(people, _MOST_BITES_A_YEAR / (YEAR * boost * total.mean()))
     place, copies = scaled_place(scenario, in_cohort)
     cohorts = max(round(people / (place.humans * copies)), 1)
-    saturation = boost * today * float(course.blood_stage.sum())
+    saturation = boost * today * course.days_infected
     per_day = steps_per_day(place, 2 * boost * total[-YEAR:].max())
     # Each place has numbers of its own, so that the errors of a study's draws average out.
     first = int(digest(keys_of(scenario), bites), 16) % 2**48

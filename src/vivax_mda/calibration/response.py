@@ -35,20 +35,19 @@ class Steady(NamedTuple):
 class Response:
     """Of the people at risk. Forces are in bites a person and day."""
 
-    hosts: Scenario
     course: Course
     guess: FirstGuess
 
     @property
     def is_exact(self) -> bool:
         """Whether the first guess is the whole truth."""
-        return not leaves_closure(self.hosts) and self.hosts.newborn_exposure == 1
+        return _is_guessed_exactly(self.course.hosts)
 
     def offsets(self, force: float) -> Floats:
         """The fields of `Offsets` under a steady force."""
-        rung = math.log2(1 + force * self.guess.days_infected / _BROODS)
+        rung = math.log2(1 + force * self.course.days_infected / _BROODS)
         below, part = int(rung), rung % 1
-        lower, upper = (_rung(self.hosts, self.course, below + step) for step in (0, 1))
+        lower, upper = (_rung(self.course, below + step) for step in (0, 1))
         return lower + part * (upper - lower)
 
     def steady(self, local: float, imported: float = 0) -> Steady:
@@ -62,19 +61,23 @@ class Response:
 
 def response_of(scenario: Scenario, course_bites: int = COURSE_BITES) -> Response:
     scenario = as_simulated(scenario)
-    hosts = hosts_only(scenario)
-    course = course_of(hosts, course_bites)
-    return Response(hosts, course, FirstGuess(course, exposures_of(scenario)))
+    course = course_of(hosts_only(scenario), course_bites)
+    return Response(course, FirstGuess(course, exposures_of(scenario)))
+
+
+def _is_guessed_exactly(hosts: Scenario) -> bool:
+    return not leaves_closure(hosts) and hosts.newborn_exposure == 1
 
 
 @lru_cache(4096)
-def _rung(hosts: Scenario, course: Course, number: int) -> Floats:
-    if not leaves_closure(hosts) and hosts.newborn_exposure == 1:
+def _rung(course: Course, number: int) -> Floats:
+    hosts = course.hosts
+    if _is_guessed_exactly(hosts):
         everywhere = np.ones(AGE_CLASSES)
         return np.array(Offsets(surveyed=math.log(found_by_survey(hosts, everywhere, everywhere))))
     if number == 0:
-        return np.array(Offsets(surveyed=Offsets(*_rung(hosts, course, 1)).surveyed))
-    force = _BROODS * (2**number - 1) / float(course.blood_stage.sum())
+        return np.array(Offsets(surveyed=Offsets(*_rung(course, 1)).surveyed))
+    force = _BROODS * (2**number - 1) / course.days_infected
 
     def forces(days: Floats) -> tuple[Floats, Floats]:
         return np.full_like(days, force), np.zeros_like(days)

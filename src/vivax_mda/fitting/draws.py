@@ -1,11 +1,12 @@
 """A draw is one value of every uncertain key, and of what the data leave open."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from statistics import NormalDist
 
 from vivax_mda.fitting.fit import Fit
 from vivax_mda.fitting.levels import level
-from vivax_mda.model.scenario import Scenario, quantile
+from vivax_mda.model.scenario import Scenario, quantile, transmission_only
 from vivax_mda.model.uncertainty import FITTED, Uncertainty
 
 BLOCK = 16  # draws that are calibrated together
@@ -32,6 +33,11 @@ class Draws:
             share = level(name, draw, known.seed, known.site_seed if is_the_sites else None)
             scores[name] = _NORMAL.inv_cdf(min(max(share, _RAREST_LEVEL), 1 - _RAREST_LEVEL))
         return scores
+
+    @cached_property
+    def share_one_place(self) -> bool:
+        """Whether the draws differ only in what calibration does not depend on."""
+        return transmission_only(self.scenario(0)) == transmission_only(self.scenario(1))
 
     def most_humans(self) -> int:
         return (

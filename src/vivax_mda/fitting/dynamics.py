@@ -27,7 +27,7 @@ def dynamics(scenario: Scenario, response: Response) -> Dynamics:
     """Near the scenario's own level of cases."""
     people, course = people_at_risk(as_simulated(scenario)), response.course
     case_rate = yearly_cases(scenario) / (YEAR * people)
-    force = min(case_rate / float(course.cases.sum()), _STRONGEST_FORCE)
+    force = min(case_rate / course.cases_per_bite, _STRONGEST_FORCE)
     for _ in range(8):
         force = min(force * case_rate / response.steady(force).case_rate, _STRONGEST_FORCE)
     cases_per_bite = response.steady(force).case_rate / force
@@ -36,16 +36,19 @@ def dynamics(scenario: Scenario, response: Response) -> Dynamics:
 
     # What one more bite on somebody adds to the mosquitoes' infections.
     shares, exposures, _ = guess.exposures
-    bites, onward = shares * exposures, exposures * np.exp(-guess.days_infected * force * exposures)
+    bites, onward = (
+        shares * exposures,
+        exposures * np.exp(-course.days_infected * force * exposures),
+    )
     # The length of an infection varies about as much as an exponential time does.
     offspring = 2 * (bites @ onward**2) / max(float(bites @ onward), 1e-100) ** 2 * elasticity**2
     ages, death = np.arange(len(course.blood_stage)) + 0.5, scenario.mosquito_death_rate
     in_mosquito = 1 / death + 1 / (death + scenario.sporogony_rate)
     generation = (np.average(ages, weights=course.blood_stage) + in_mosquito) / YEAR
 
-    def folded(by_day: Floats) -> list[float]:
+    def folded(by_day: Floats) -> tuple[float, ...]:
         steps = np.rint(ages / 5).astype(int) % len(SEASON_DAYS)
-        return [*map(float, np.bincount(steps, by_day, len(SEASON_DAYS)) / by_day.sum())]
+        return tuple((np.bincount(steps, by_day, len(SEASON_DAYS)) / by_day.sum()).tolist())
 
     return Dynamics(
         chance=float(max(offspring, 1) * cases_per_bite / generation**2),

@@ -108,7 +108,8 @@ class CasesFit:
         keys, imported = self._imports(scenario, data, local, scores)
         if len(local.season) and "seasons" not in data.given:
             keys["seasonal_amplitude"] = DEFAULTS["seasonal_amplitude"]
-            keys["monthly_abundance"] = abundance(scenario, self.delays, local.season)
+            rates = scenario.mosquito_death_rate, scenario.sporogony_rate
+            keys["monthly_abundance"] = abundance(*rates, self.delays, tuple(local.season))
         future = self._future(scenario, {*data.given}, local, imported)
         return keys | {name: value for name, value in future.items() if name not in data.given}
 

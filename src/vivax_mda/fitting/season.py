@@ -4,13 +4,13 @@ Relapses blur and delay the force of infection's season, and the force lags the 
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from vivax_mda.basics.compute.arrays import Floats
 from vivax_mda.basics.quantities import YEAR
 from vivax_mda.model.mechanisms.mosquitoes import MID_MONTHS
-from vivax_mda.model.scenario import Scenario
 
 SEASON_DAYS = np.arange(2.5, YEAR, 5)
 # The most that the force's yearly and half-yearly harmonics swing, in logarithms. Cases can be
@@ -24,25 +24,28 @@ def _harmonics(days: Floats) -> Floats:
     return np.column_stack([wave(n * angles) for n in (1, 2) for wave in (np.cos, np.sin)])
 
 
-HARMONICS, MONTHLY_HARMONICS = _harmonics(SEASON_DAYS), _harmonics(MID_MONTHS)
+MONTHLY_HARMONICS = _harmonics(MID_MONTHS)
 
 
 @dataclass(frozen=True)
 class Delays:
     """A bite's course, folded into the year, and how infectiousness scales with a steady force."""
 
-    cases: list[float]
-    infectiousness: list[float]
+    cases: tuple[float, ...]
+    infectiousness: tuple[float, ...]
     elasticity: float
 
 
-def abundance(scenario: Scenario, delays: Delays, season: Floats) -> tuple[float, ...]:
+@lru_cache(16)  # Each option of a draw asks for the same.
+def abundance(
+    death: float, sporogony: float, delays: Delays, season: tuple[float, ...]
+) -> tuple[float, ...]:
     """`season` has the harmonics of log cases. The mosquito equations are run backwards."""
-    force = np.fft.rfft(_force(delays, season))
+    force = np.fft.rfft(_force(delays, np.array(season)))
     carriers = np.fft.irfft(force * np.fft.rfft(delays.infectiousness), len(SEASON_DAYS))
-    change, death = 2j * np.pi / YEAR * np.arange(len(force)), scenario.mosquito_death_rate
+    change = 2j * np.pi / YEAR * np.arange(len(force))
     infections = np.fft.irfft(
-        force * (change + death) * (change + death + scenario.sporogony_rate), len(SEASON_DAYS)
+        force * (change + death) * (change + death + sporogony), len(SEASON_DAYS)
     )
     months = np.interp(MID_MONTHS, SEASON_DAYS, infections / carriers**delays.elasticity)
     return tuple(np.maximum(months / months.mean(), 0.02).round(4).tolist())

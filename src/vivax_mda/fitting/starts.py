@@ -4,14 +4,13 @@ from vivax_mda.basics.errors import UnreachableError
 from vivax_mda.calibration.effort import Effort
 from vivax_mda.calibration.equilibrium import start_of
 from vivax_mda.fitting.draws import Draws
-from vivax_mda.model.scenario import transmission_only
 from vivax_mda.model.start import Start
 
 
 def start_of_draw(draws: Draws, draw: int | None) -> Start | str:
     """Or why the model cannot reach the data with it, which rules the draw out."""
     effort = Effort.MEDIAN if draw is None else Effort.DRAW
-    if transmission_only(draws.scenario(0)) == transmission_only(draws.scenario(1)):
+    if draws.share_one_place:
         effort = Effort.EXACT  # an error that all the draws share would not average out
     try:
         return start_of(draws.scenario(draw), effort)

@@ -22,8 +22,10 @@ def expected(scenario: Scenario, days: Floats) -> Floats:
     if days.max(initial=-math.inf) <= start:
         return natural
     elapsed = np.maximum(days - start, 0)
-    cells = (elapsed / _CELL).astype(int)
     cuts, prevented = _prevented(scenario, int(elapsed.max() // YEAR) + 1)
+    if not cuts.any():
+        return natural
+    cells = (elapsed / _CELL).astype(int)
     surviving = np.exp(-scenario.mosquito_death_rate * (elapsed - cells * _CELL))
     born = natural - seasonal(scenario, start + cells * _CELL) * surviving
     missing = prevented[cells] * surviving + cuts[cells] * born
@@ -37,6 +39,8 @@ def _prevented(scenario: Scenario, years: int) -> tuple[Floats, Floats]:
     cuts: Floats = np.zeros(len(edges) - 1)
     for mechanism in MECHANISMS:
         cuts = mechanism.mosquito_cut(scenario, edges[:-1] + _CELL / 2, cuts)
+    if not cuts.any():
+        return cuts, np.zeros(len(edges))
     natural, dying = seasonal(scenario, edges), scenario.mosquito_death_rate * _CELL
     unborn = cuts * (natural[1:] - natural[:-1] * math.exp(-dying))
     # Summed a year at a time, so that the chance of surviving stays within floating point.

@@ -12,6 +12,7 @@ from vivax_mda.basics.fingerprint import digest
 from vivax_mda.basics.quantities import listed
 from vivax_mda.model import clock
 from vivax_mda.model.mechanisms import MECHANISMS
+from vivax_mda.model.mechanisms.surveillance import reported_share
 from vivax_mda.model.scenario import (
     Scenario,
     in_campaign,
@@ -94,8 +95,7 @@ def keys_needing_individuals(scenario: Scenario, rounds: int) -> list[str]:
 
 def reports_cases(scenario: Scenario) -> bool:
     """Whether a case can be reported once the campaign has begun."""
-    care = in_campaign(scenario)
-    return bool(care.symptomatic_share and care.care_seeking and care.reporting_rate)
+    return reported_share(in_campaign(scenario)) > 0
 
 
 def check_goal(goal: str, scenario: Scenario, named_engine: str | None) -> None:

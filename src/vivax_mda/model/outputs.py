@@ -25,11 +25,13 @@ class Outcome:
     untreated: Series | None = None  # the same replicates with no campaign
 
     def row(self, day: int) -> int:
-        return int(np.searchsorted(self.days, day))
+        return int(self.days.searchsorted(day))
 
     def counted(self, counter: str, series: Series | None = None) -> NDArray[np.int64]:
         values = (series or self.series)[counter]
         count = values[len(self.days) - 1] - values[self.row(self.count_from)]
+        if count.dtype == np.int64:  # Only the mean field has expected counts.
+            return count
         return np.floor(count + self.rounding.get(counter, 0)).astype(np.int64)
 
 

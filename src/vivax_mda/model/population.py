@@ -69,12 +69,14 @@ def strata(humans: int, variance: float) -> Strata:
     return Strata(np.diff(edges), humans * bites / np.diff(edges))
 
 
+@lru_cache(64)
 def shares_between(mean_age: float, youngest: float = 0, oldest: float = math.inf) -> Floats:
     """The share of all people who are in each age class and also between two ages."""
     edges = np.clip([*AGE_EDGES[:-1], math.inf], youngest, oldest)
     return -np.diff(np.exp(-edges / mean_age))
 
 
+@lru_cache(16)
 def biting_by_age(mean_age: float, newborn_exposure: float) -> Floats:
     """The mean of ψ(a) = 1 - (1 - newborn_exposure) exp(-a / 8) in each class, over its mean."""
     shares = shares_between(mean_age)

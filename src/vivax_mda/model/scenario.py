@@ -159,15 +159,15 @@ def hosts_only(scenario: Scenario) -> Scenario:
     return only(scenario, lambda key: key.acts == Acts.AT_EQUILIBRIUM and key.of_hosts)
 
 
+@lru_cache(64)
 def as_simulated(scenario: Scenario) -> Scenario:
     """With the preset's guesses adapted to the place's data."""
     if not scenario.adaptable:
         return scenario
     for mechanism in MECHANISMS:
         suited = mechanism.adapt(scenario)
-        scenario = scenario.model_copy(
-            update={name: suited[name] for name in suited if name in scenario.adaptable}
-        )
+        if changes := {name: suited[name] for name in suited if name in scenario.adaptable}:
+            scenario = scenario.model_copy(update=changes)
     return scenario.model_copy(update={"adaptable": ()})
 
 

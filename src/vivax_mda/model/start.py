@@ -92,9 +92,8 @@ class Start:
     @cached_property
     def _bitten(self) -> tuple[History, Integrals]:
         history, years = empty_history(), math.ceil(memory_days(self.rates) / YEAR)
-        forces = np.tile(
-            self.local_force[1::2] + self.rates.importation, years * self.calibration.endemic
-        )
+        yearly = self.local_force[1::2] + self.rates.importation
+        forces = np.tile(yearly, years if self.calibration.endemic else 0)
         return history, expose(
             history, self.rates, -1.0 * years * YEAR, 2 * YEAR / len(self.local_force), forces
         )

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from vivax_mda.basics.compute.arrays import Floats
+from vivax_mda.basics.compute.arrays import Floats, repeating
 from vivax_mda.basics.quantities import YEAR
 
 Forces = Callable[[Floats], tuple[Floats, Floats]]  # the local and the imported, by day
@@ -19,7 +19,7 @@ def daily_growth(trend: float) -> float:
 
 def peak_since(growth: float, days: float) -> float:
     """The highest force in so many days before day 0, relative to that on day 0."""
-    return max(float(growth_since(growth, np.array(-days))), 1.0)
+    return max(float(growth_since(growth, np.array(-days))), 1.0) if growth < 0 else 1.0
 
 
 def growth_since(growth: float, days: Floats) -> Floats:
@@ -31,8 +31,5 @@ def forces_on(
     yearly: Floats, imported: float, growth: float, imported_growth: float, days: Floats
 ) -> tuple[Floats, Floats]:
     """`yearly` has today's local force at even steps through the year."""
-    places = days % YEAR * (len(yearly) / YEAR)
-    before = places.astype(int)
-    start, end = yearly.take(before, mode="wrap"), yearly.take(before + 1, mode="wrap")
-    local = start + (end - start) * (places - before)
+    local = repeating(yearly, days * (len(yearly) / YEAR))
     return local * growth_since(growth, days), imported * growth_since(imported_growth, days)

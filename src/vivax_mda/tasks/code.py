@@ -56,8 +56,11 @@ CODE: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
         ("aggregation", *_WORDS),
     ),
     "plan_figures": (("workflow/stages/draw_plan.py",), ("report", "aggregation", *_WORDS)),
-    "figures": (("workflow/stages/draw.py",), ("report/figures", *_WORDS)),
-    "layouts": (("workflow/stages/layout.py",), ("report/paper", "report/figures", *_WORDS)),
+    "figures": (("workflow/stages/draw.py",), ("report/figures", "report/palette.py", *_WORDS)),
+    "layouts": (
+        ("workflow/stages/layout.py",),
+        ("report/paper", "report/figures", "report/palette.py", *_WORDS),
+    ),
     "backtest": (("workflow/stages/backtest.py",), ("report", "aggregation", *_WORDS)),
     "report": (
         ("workflow/stages/report.py",),

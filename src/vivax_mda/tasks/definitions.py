@@ -4,6 +4,7 @@ A task's key is a digest of all that its result depends on, source code included
 nothing else. Points that need the same task share it, and a stale result is never asked for.
 """
 
+import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -149,7 +150,9 @@ def prerequisites(task: Task, draws: range = range(0)) -> list[str]:
     if isinstance(task, SearchTask | EnsembleTask):
         if isinstance(task, SearchTask):
             draws = range(SEARCH_DRAWS if task.engine else 0)
-        blocks = range(draws.start // BLOCK, -(-draws.stop // BLOCK) if task.uncertainty else 0)
+        blocks = range(
+            draws.start // BLOCK, math.ceil(draws.stop / BLOCK) if task.uncertainty else 0
+        )
         keys += [task.calibration, *(block_key(task.calibration, block) for block in blocks)]
     if isinstance(task, EnsembleTask):
         keys += [task.schedule.calibration, task.schedule.search]

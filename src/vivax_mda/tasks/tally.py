@@ -104,10 +104,8 @@ class Tally:
         self.curves = {name: _sum(self.curves.get(name), more) for name, more in curves.items()}
 
     def add_replicates(self, draw: int, values: Values, some: slice = slice(None)) -> None:
-        curves = {
-            name: each[:, some].sum(axis=1, dtype=np.int64) for name, each in values.curves.items()
-        }
-        totals = {name: int(each[some].sum()) for name, each in values.totals.items()}
+        curves = {name: _over_replicates(each[:, some]) for name, each in values.curves.items()}
+        totals = {name: int(sum(each[some].tolist())) for name, each in values.totals.items()}
         self.add(draw, totals, np.array([curves[name] for name in CHANCE_CURVES]))
         self.add_curves(curves)
         # The mean field lacks the last goal.
@@ -130,6 +128,11 @@ class Tally:
 
     def total(self, name: str) -> int:
         return sum(totals[name] for totals in self.totals.values())
+
+
+def _over_replicates(curves: Any) -> Any:
+    """`sum` is slow along an axis as short as a draw's replicates."""
+    return np.einsum("dr->d", curves.astype(np.int64, copy=False))
 
 
 def _sum(so_far: Any, more: Any) -> Any:

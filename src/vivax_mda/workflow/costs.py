@@ -9,7 +9,7 @@ from typing import NamedTuple
 from vivax_mda.basics.quantities import YEAR
 from vivax_mda.fitting.draws import BLOCK
 from vivax_mda.model import clock
-from vivax_mda.model.mechanisms.surveillance import yearly_cases
+from vivax_mda.model.mechanisms.surveillance import reported_share, yearly_cases
 from vivax_mda.model.scenario import Scenario, leaves_closure, rates_of
 from vivax_mda.model.transitions import steps_per_day
 from vivax_mda.model.within_host import parasites_per_person
@@ -169,9 +169,8 @@ def _day(scenario: Scenario, engine: str) -> Cost:
 def _broods_per_day(scenario: Scenario) -> float:
     """A rough guess is all there is before calibration."""
     if cases := yearly_cases(scenario):
-        reported = scenario.symptomatic_share * scenario.care_seeking * scenario.reporting_rate
         silent = 2 if scenario.clinical_immunity_years else 1  # the immune seldom fall ill
-        return silent * cases / YEAR / reported
+        return silent * cases / YEAR / reported_share(scenario)
     prevalence = min((scenario.prevalence or 0) / scenario.survey_sensitivity, 0.99)
     broods = -math.log1p(-prevalence) * math.exp(
         scenario.biting_variance * prevalence**0.5

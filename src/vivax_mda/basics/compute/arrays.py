@@ -21,6 +21,14 @@ def copied(arrays: Arrays) -> Arrays:
     return mapped(lambda array: array.copy(), arrays)
 
 
+def repeating(cycle: Floats, places: Floats) -> Floats:
+    """Interpolate in a table that repeats. It is many times faster than `np.interp`."""
+    before = np.floor(places)
+    rows = (before - len(cycle) * np.floor(before / len(cycle))).astype(np.intp)
+    slopes = np.append(cycle[1:], cycle[0]) - cycle
+    return cycle.take(rows) + slopes.take(rows) * (places - before)
+
+
 def copy_of(records: Any) -> Any:
     """NumPy copies records field by field, which is far slower than copying their bytes."""
     return records.view(np.uint8).copy().view(records.dtype)

@@ -10,6 +10,7 @@ from numba.core.codegen import get_host_cpu_features
 from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import intrinsic, register_jitable
 
+from vivax_mda.basics.compute.helper_code import machine_code_only_for
 from vivax_mda.basics.compute.inlining import F, register_with
 from vivax_mda.basics.compute.kernel_cache import KernelCache
 
@@ -28,17 +29,17 @@ def kernel(function: F) -> F:
     """Compile and cache a function that Python calls. It releases the GIL."""
     compiled = numba.njit(nogil=True, **_OPTIONS)(function)
     compiled._cache = KernelCache(function)
-    compiled.compile = _as_written()(compiled.compile)
+    compiled.compile = _as_written(function.__qualname__)(compiled.compile)
     return cast(F, compiled)
 
 
 @contextmanager
-def _as_written() -> Iterator[None]:
+def _as_written(kernel: str) -> Iterator[None]:
     """Our vectors are written out: LLVM's own make short loops slower, and take long to find.
 
     For x86 it would also turn choices into branches, which random data make a poor bet.
     """
-    with global_compiler_lock:
+    with global_compiler_lock, machine_code_only_for(kernel):
         callers_choice, numba.config.LOOP_VECTORIZE = numba.config.LOOP_VECTORIZE, 0
         _allow_branches(False)
         try:

@@ -12,17 +12,22 @@ from vivax_mda.engines.individual.hooks import mechanisms_with
 from vivax_mda.engines.individual.state import FIRST_STEP, Keys, Plan, Rules
 from vivax_mda.model.mechanisms import MECHANISMS
 from vivax_mda.model.mechanisms.rounds import coverage_score
-from vivax_mda.model.scenario import Rates, Scenario, in_campaign
+from vivax_mda.model.scenario import DEFAULTS, Rates, Scenario, in_campaign, keys_of
 
 Rounds = tuple[tuple[int, float], ...]
 _NONE = np.zeros(0)
+_DEFAULT_KEYS = Keys(**{name: DEFAULTS[name] for name in Keys.kinds})
 
 
 @lru_cache(256)
 def rules_of(scenario: Scenario) -> Rules:
     is_on = np.array([mechanism.is_on(scenario) for mechanism in MECHANISMS])
+    keys = _DEFAULT_KEYS.copy()
+    for name, value in keys_of(scenario).items():
+        if name in Keys.kinds:
+            setattr(keys, name, value)
     return Rules(
-        keys=Keys(**{name: getattr(scenario, name) for name in Keys.kinds}),
+        keys=keys,
         is_on=is_on,
         hooks_bites=is_on[mechanisms_with("on_bite")].any(),
         hooks_broods=is_on[mechanisms_with("on_new_brood")].any(),

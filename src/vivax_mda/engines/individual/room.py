@@ -39,9 +39,9 @@ def allocate(people: People, carriers: float, hypnozoites: float) -> None:
     people.appointments = np.empty(length * len(ACTIONS), APPOINTMENT)
     people.due = np.empty(length * len(ACTIONS), APPOINTMENT)
     events = int(2 * people.bites_due + 3 * pool * people.plan.leaving) + 4096
-    scratch = aligned_words(6, max(length, events) + WIDTH)
+    scratch = aligned_words(7, max(length, events) + WIDTH)
     people.broods, people.chosen, people.words, people.found, people.spare = scratch[:5]
-    people.densities = scratch[5].view(np.float32)
+    people.densities, people.virulences = scratch[5:].view(np.float32)
 
 
 def attach_site(people: People, site: Site) -> None:

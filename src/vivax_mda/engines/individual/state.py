@@ -16,9 +16,8 @@ from vivax_mda.basics.compute.bulk import WIDTH
 from vivax_mda.basics.compute.hashing import int64
 from vivax_mda.basics.compute.inlining import inline
 from vivax_mda.basics.compute.views import ArrayOf, View
-from vivax_mda.model.mechanisms import MECHANISMS
+from vivax_mda.model.mechanisms import MECHANISMS, AllKeys
 from vivax_mda.model.population import AGE_CLASSES, EXPOSURE_CLASSES, MOST_STRATA
-from vivax_mda.model.scenario import Scenario
 
 FIRST_STEP = 1 << 28  # the step at which day 0 begins, so that a time of 0 is long ago
 # A primary infection is its host's slot. A hypnozoite, or its brood, has a multiple of this added.
@@ -67,7 +66,7 @@ PERSON = _record(
 BITE = _record(
     {"is_imported": bool, "starts_brood": bool, "hypnozoites": np.int64, "latent_days": float}
 )
-BROOD = _record({"density": np.float32, "virulence": float})
+BROOD = _record({"density": np.float32, "virulence": np.float32})
 APPOINTMENT = _record({"time": float, "slot": np.uint32, "action": np.uint32})
 CLEARING = _record({"people": np.int64, "infectiousness": np.int64})
 BY_AGE = _record({"illnesses": float, "infected": float, "density": float})
@@ -120,7 +119,7 @@ Keys: Any = type(
         "__module__": __name__,
         "__annotations__": {
             name: field.annotation
-            for name, field in Scenario.model_fields.items()
+            for name, field in AllKeys.model_fields.items()
             if field.annotation in _SINGLE_VALUES
         },
     },
@@ -244,6 +243,7 @@ class People(View):
     found: Annotated[Any, ArrayOf(np.uint32)]
     spare: Annotated[Any, ArrayOf(np.uint32)]
     densities: Annotated[Any, ArrayOf(np.float32)]
+    virulences: Annotated[Any, ArrayOf(np.float32)]
     due: Annotated[Any, ArrayOf(APPOINTMENT)]
 
 

@@ -5,17 +5,12 @@ Nobody ages, dies or is born in a run. A person stands for whoever is that old o
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from vivax_mda.basics.quantities import (
     SHARE,
     Number,
 )
 from vivax_mda.basics.settings import Settings, key
 from vivax_mda.model.mechanism import Mechanism
-
-if TYPE_CHECKING:
-    pass
 
 
 class Age(Mechanism):

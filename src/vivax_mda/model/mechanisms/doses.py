@@ -82,7 +82,7 @@ class Doses(Mechanism):
             given[:, :, _COUNTERS.index("tests")] = 0
         # A day's record is made before its rounds.
         rounds_before = np.searchsorted([day for day, _ in run.rounds], outcome.days)
-        so_far = np.pad(given.cumsum(axis=1), [(0, 0), (1, 0), (0, 0)])
+        so_far = np.hstack([np.zeros((replicates, 1, len(_COUNTERS)), int), given.cumsum(axis=1)])
         series = outcome.series
         for name, counts in zip(_COUNTERS, so_far.T, strict=True):
             series[name] = np.maximum(counts[rounds_before] + series.get(name, 0), 0)

@@ -16,7 +16,7 @@ from vivax_mda.basics.quantities import (
 from vivax_mda.basics.settings import Settings, key
 from vivax_mda.model.mechanism import Mechanism
 from vivax_mda.model.mechanisms.at_risk import people_at_risk
-from vivax_mda.model.mechanisms.surveillance import yearly_cases
+from vivax_mda.model.mechanisms.surveillance import reported_share, yearly_cases
 from vivax_mda.model.population import AGE_CLASSES, AGE_EDGES, EXPOSURE_CLASSES
 from vivax_mda.model.trends import TREND_YEARS, daily_growth, peak_since
 from vivax_mda.model.verbs import Brood, Person, Site
@@ -34,7 +34,7 @@ _MOST_ILLNESSES = 0.5
 @inline
 def remaining(years_of_exposure: float, years_for_half: float) -> float:
     """The part of an effect that immunity leaves: K in docs/field.md."""
-    return 1 / (1 + (years_of_exposure / years_for_half) ** 3)
+    return years_for_half**3 / (years_for_half**3 + years_of_exposure**3)
 
 
 class Immunity(Mechanism):
@@ -68,11 +68,12 @@ class Immunity(Mechanism):
     def on_quarter(site: Site, keys: Scenario) -> None:
         """One step of ∂x/∂t + ∂x/∂a = f / (f + 1) - x / τ, with x = 0 at birth."""
         years, waning = site.state.years_of_exposure, 1 / keys.immunity_lasts_years
+        exposures, imported_force = site.exposure_by_class, site.imported_force
         for age in range(AGE_CLASSES - 1, -1, -1):
             ageing = 1 / (AGE_EDGES[age + 1] - AGE_EDGES[age])
             local_force = site.biting_by_age[age] * site.local_force
             for exposure in range(EXPOSURE_CLASSES):
-                force = site.exposure_by_class[exposure] * local_force + site.imported_force
+                force = exposures[exposure] * local_force + imported_force
                 younger, older = years[exposure, age], years[exposure, age + 1]
                 change = force / (force + 1) - waning * (younger + older) / 2
                 years[exposure, age + 1] += _QUARTER * (change - ageing * (older - younger))
@@ -88,7 +89,7 @@ class Immunity(Mechanism):
     @staticmethod
     def adapt(scenario: Scenario) -> dict[str, Any]:
         """Some places report more cases than people as immune as the preset's could have."""
-        reported = scenario.symptomatic_share * scenario.care_seeking * scenario.reporting_rate
+        reported = reported_share(scenario)
         if not (scenario.clinical_immunity_years and reported):
             return {}
         # Immunity was gained when there was most malaria, and those people did fall ill.

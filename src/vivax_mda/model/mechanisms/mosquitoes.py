@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import math
 from functools import lru_cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from vivax_mda.basics.compute.arrays import Floats
+from vivax_mda.basics.compute.arrays import Floats, repeating
 from vivax_mda.basics.quantities import (
     YEAR,
     Choice,
@@ -20,9 +19,6 @@ from vivax_mda.basics.quantities import (
 from vivax_mda.basics.settings import Acts, Settings, key
 from vivax_mda.model.mechanism import Mechanism
 from vivax_mda.model.outputs import level
-
-if TYPE_CHECKING:
-    pass
 
 MONTH_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 MID_MONTHS = np.cumsum(MONTH_DAYS) - MONTH_DAYS / 2
@@ -113,8 +109,8 @@ def seasonal(scenario: Mosquitoes.Keys, days: Floats) -> Floats:
     if scenario.monthly_abundance is not None:
         logs = _monthly_logs(scenario.monthly_abundance, scenario.mosquito_death_rate)
         first = scenario.start_day_of_year
-        places = (days + first) % YEAR * _POINTS_PER_DAY
-        return np.exp(np.interp(places, np.arange(len(logs)), logs) - logs[first * _POINTS_PER_DAY])
+        places = (days + first) * _POINTS_PER_DAY
+        return np.exp(repeating(logs[:-1], places) - logs[first * _POINTS_PER_DAY])
     # The integral of θ - g, where θ = g (1 + η cos ωt).
     omega = 2 * math.pi / YEAR
     swing = scenario.mosquito_death_rate * scenario.seasonal_amplitude / omega

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from vivax_mda.basics import limits
 from vivax_mda.basics.quantities import (
@@ -13,9 +13,6 @@ from vivax_mda.basics.quantities import (
 from vivax_mda.basics.settings import Acts, Settings, key
 from vivax_mda.model.mechanism import Mechanism
 from vivax_mda.model.outputs import Outcome, Output, averted, count, lasting_chance, level
-
-if TYPE_CHECKING:
-    pass
 
 PAPER_M0 = 0.38
 ANY_INFECTION = ("blood_stage", "liver_stage", "infected_mosquitoes")

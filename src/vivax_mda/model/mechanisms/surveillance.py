@@ -124,8 +124,7 @@ class Surveillance(Mechanism):
                 f"{cases:g} cases a year that `cases` or `incidence` gives, which include them"
             ]
         for name in ("incidence", "cases"):
-            reported = scenario.symptomatic_share * scenario.care_seeking * scenario.reporting_rate
-            if getattr(scenario, name) and not reported:
+            if getattr(scenario, name) and not reported_share(scenario):
                 return [
                     f"{name}: got {getattr(scenario, name):g}, but the model can only reach 0, "
                     "since no case is reported; expected preset: field, or symptomatic_share, "
@@ -147,6 +146,11 @@ class Surveillance(Mechanism):
 def yearly_cases(scenario: Scenario) -> float:
     """As the data give them; 0 if they do not."""
     return scenario.cases or (scenario.incidence or 0) * scenario.humans / 1000
+
+
+def reported_share(scenario: Scenario) -> float:
+    """Of the broods of people who have no immunity."""
+    return scenario.symptomatic_share * scenario.care_seeking * scenario.reporting_rate
 
 
 def found_by_survey(scenario: Scenario, prevalence: Floats, density: Floats) -> float:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,9 +11,6 @@ from vivax_mda.basics.quantities import (
 )
 from vivax_mda.basics.settings import Acts, Settings, key
 from vivax_mda.model.mechanism import Factors, Mechanism, Normals, Run
-
-if TYPE_CHECKING:
-    pass
 
 
 class YearlyVariation(Mechanism):
