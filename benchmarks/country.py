@@ -14,8 +14,10 @@ def write_country(folder: Path, districts: int) -> None:
     folder.mkdir()
     vivax_mda(folder, "init")
     study = without_inventions((folder / "study.yaml").read_text())
-    # The starter has few replicates, so as to finish soon. A real plan needs these.
-    (folder / "study.yaml").write_text(re.sub(r"(?m)^replicates: \d+", "replicates: 1024", study))
+    # The starter has a low limit, so as to finish soon. A real plan needs the usual one.
+    (folder / "study.yaml").write_text(
+        re.sub(r"(?m)^max_replicates: ", "# max_replicates: ", study)
+    )
     start = int(re.findall(r"start_date: (\d+)", (folder / "study.yaml").read_text())[0])
     random, months, rows = np.random.default_rng(1), np.arange(48), ["site,year,month,people,cases"]
     for number in range(districts):

@@ -36,21 +36,19 @@ SCENARIO, DAYS = vm.Scenario(prevalence=0.7), 4200
 TURNS, PAPER_TURNS = 15, 3
 ESTIMATE = ("estimate", "--prevalence", "30%", "--humans", "5000", "--rounds", "3")
 AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma,+bmi,+bmi2"}
-VILLAGE = vm.Scenario(
-    prevalence=0.1,
-    mosquitoes="regulated",
-    burn_in_years=0,
-    coverage=0.8,
-    coverage_correlation=0.5,
-    radical_cure_ineligible=0.1,
-    prophylaxis_days=14,
-)
-FIELD = vm.Scenario(preset="field", humans=100_000, cases=500)
-BITING_AND_CARE = {
-    name: value
-    for name, value in vm.Scenario(preset="field-0.2")
-    if name.startswith(("biting_variance", "symptomatic", "care_", "routine_"))
+VILLAGE_KEYS = {
+    "prevalence": 0.1,
+    "mosquitoes": "regulated",
+    "burn_in_years": 0,
+    "coverage": 0.8,
+    "coverage_correlation": 0.5,
+    "radical_cure_ineligible": 0.1,
+    "prophylaxis_days": 14,
 }
+VILLAGE = vm.Scenario(**VILLAGE_KEYS)
+FIELD = vm.Scenario(preset="field", humans=100_000, cases=500)
+# The village's people, infections and rounds, with all else from the preset.
+FIELD_VILLAGE = vm.Scenario(preset="field", at_risk_share=1, **VILLAGE_KEYS)
 
 
 def contestants(folder):
@@ -62,8 +60,8 @@ def contestants(folder):
 
         return work, replicates, threads
 
-    def village(replicates, **keys):
-        scenario = VILLAGE.replace(**keys)
+    def village(replicates, base=VILLAGE, **keys):
+        scenario = base.replace(**keys)
         return (
             lambda seed: vm.simulate(scenario, [0, 30, 60, 90], replicates, seed, threads=1),
             replicates,
@@ -85,7 +83,10 @@ def contestants(folder):
         "village": village(256),
         "village among 1 million": village(256, humans=10**6, prevalence=1e-3),
         "village among 20 million": village(256, humans=2 * 10**7, prevalence=5e-5),
-        "field village": village(64, **BITING_AND_CARE),
+        "field village": village(64, FIELD_VILLAGE),
+        "field village among 20 million": village(
+            64, FIELD_VILLAGE, humans=2 * 10**7, prevalence=5e-5
+        ),
         "calibration": (calibrate, 1, 1),
         "draws alone": (floor.draws(SCENARIO, DAYS), LANES, 1),
         "optimisation": (lambda _: vm.optimise(SCENARIO, 4), 1, 1),
@@ -122,14 +123,24 @@ def cold_paper(folder):
     return took, jobs(folder / "results/paper")
 
 
+def cold_estimate(folder):
+    """The first command on a new machine, for a real place."""
+    folder.mkdir()
+    command = "estimate", "--preset", "field", "--cases", "50", "--rounds", "3"
+    return seconds(lambda: vivax_mda(folder, *command, NUMBA_CACHE_DIR=str(folder / "cache")))
+
+
 def whole_country(folder):
     """Its seconds and its jobs. Prints how those compare with what was planned."""
     write_country(folder, 100)
     with chdir(folder):
-        plan = plan_study(read_study([Path("study.yaml")]))
-        expected = run_seconds(plan, 2)
-    with on_cores(2):
-        took = seconds(lambda: vivax_mda(folder, "run", "study.yaml", "--cores", "2"))
+        study = read_study([Path("study.yaml")])
+        expected = run_seconds(plan_study(study), 2)
+        with on_cores(2):
+            took = seconds(lambda: vivax_mda(folder, "run", "study.yaml", "--cores", "2"))
+        plan = plan_study(study)  # Now it has the jobs of all the waves.
+    table = vm.open_table(folder / plan.folder / "tables/campaign.nc")
+    replicates = table["replicates"].max("option").values
     measured, rows = jobs(folder / plan.folder), []
     for stage, planned in plan.jobs.items():
         used = np.array([job[1:] for job in measured if job[0] == stage])
@@ -139,7 +150,13 @@ def whole_country(folder):
         rows.append([stage, *(f"{figure:,.0f}" for figure in figures)])
     header = ["the country's stage", "jobs", "seconds", "estimated", "longest, s", "largest, MB"]
     print_table([*header, "asked, s", "asked, MB"], rows)
-    print(f"The country took {took:.0f} s; `check` expected {expected:.0f} s.\n", flush=True)
+    print(f"The country took {took:.0f} s; `check` expected {expected:.0f} s.")
+    print(
+        f"Its districts got {replicates.min()} to {replicates.max()} replicates, "
+        f"{replicates.mean():.0f} on average; "
+        f"{int((table['precision_met'] == 0).any('option').sum())} stopped short.\n",
+        flush=True,
+    )
     return took, measured
 
 
@@ -147,7 +164,8 @@ def main(folder):
     time = best_times(folder)
     print({name: round(1e3 * each, 4) for name, each in time.items()}, "ms", file=sys.stderr)
     country, country_jobs = whole_country(folder / "country")
-    linked = linked_against_unlinked(folder / "links")
+    linked, linked_shards = linked_against_unlinked(folder / "links")
+    first_command = cold_estimate(folder / "first")
     paper, paper_jobs = min(cold_paper(folder / f"paper-{turn}") for turn in range(PAPER_TURNS))
     native, avx2 = compiled_afresh(folder, "native", {}), compiled_afresh(folder, "avx2", AVX2)
     plain, fast = time["baseline"], time["mean_field"]
@@ -173,10 +191,21 @@ def main(folder):
             (f"the {name}, in villages", time[name] / time["village"], 2, 1.2)
             for name in ("village among 1 million", "village among 20 million")
         ),
-        ("the field village, in villages", time["field village"] / time["village"], 2.5, 1.5),
+        ("the field village against the baseline", plain / time["field village"], 50, 150),
+        (
+            "the same among 20 million, in field villages",
+            time["field village among 20 million"] / time["field village"],
+            2,
+            1.2,
+        ),
         ("calibrating a field scenario, in baselines", time["calibration"] / plain, 3, 0.5),
-        (f"the country on two cores ({country:.0f} s), in baselines", country / plain, 2500, 500),
-        ("linked sites against the same sites unlinked, in CPU time", linked, 1.5, 1.2),
+        (f"the country on two cores ({country:.0f} s), in baselines", country / plain, 1200, 500),
+        (
+            f"linked sites against unlinked ones (their shards alone: {linked_shards:.2f})",
+            linked,
+            1.5,
+            1.2,
+        ),
         ("two cores against one", fast / time["mean_field, two cores"], 1.8, 1.95),
         (
             f"50-start optimisation ({time['optimisation']:.2f} s), in baselines",
@@ -188,8 +217,8 @@ def main(folder):
         (
             f"`vivax-mda estimate` ({time['estimate']:.2f} s), in baselines",
             time["estimate"] / plain,
-            6,
-            3,
+            5,
+            2,
         ),
     ]
 
@@ -232,6 +261,7 @@ def main(folder):
             for name in native["counts"]
         ],
     )
+    print(f"The first `estimate` of a real place, which compiles, took {first_command:.0f} s.")
     print("AVX2 gives the same replicates:", native["infections"] == avx2["infections"])
     vectorised = all(
         counts.get("zmm", 0) + counts.get("ymm", 0) > 5 * counts.get("scalar", 0)

@@ -6,6 +6,8 @@ from typing import Any, cast
 
 import numba
 from llvmlite import binding as llvm
+from llvmlite import ir
+from numba.core import cgutils
 from numba.core.codegen import get_host_cpu_features
 from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import intrinsic, register_jitable
@@ -68,3 +70,19 @@ def subroutine(function: F) -> F:
 def never_inline(_: Any) -> Any:
     """Keep LLVM from copying the calling function into its callers, which is slow to compile."""
     return numba.none(), lambda _, builder, *__: builder.function.attributes.add("noinline")
+
+
+@intrinsic
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Have the processor fetch an element from memory while it does other work."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        data = context.make_array(array)(context, builder, values[0]).data
+        place = context.cast(builder, values[1], index, numba.intp)
+        address = builder.bitcast(builder.gep(data, [place]), cgutils.voidptr_t)
+        for_reading, kept_nearest, as_data = map(cgutils.int32_t, (0, 3, 1))
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
+        fetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(fetch, [address, for_reading, kept_nearest, as_data])
+
+    return numba.none(array, index), emit

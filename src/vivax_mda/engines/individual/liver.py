@@ -13,9 +13,11 @@ from typing import Any
 import numpy as np
 
 from vivax_mda.basics.compute.bulk import BIT_PATTERNS, WIDTH, fill, fill_random, sift
+from vivax_mda.basics.compute.bulk_lanes import load
 from vivax_mda.basics.compute.hashing import chance, int64, purpose, word
 from vivax_mda.basics.compute.inlining import inline
 from vivax_mda.basics.compute.jit import subroutine
+from vivax_mda.basics.compute.lanes import store
 from vivax_mda.engines.individual.state import RELAPSE, People, host_of
 
 KILLED = np.uint32(0)  # below every mark
@@ -97,17 +99,18 @@ def release(people: People, first: int, activations: int, deaths: int, stream: A
 def _hit(pool: Any, hits: Any, count: int, gone: int, leavers: Any) -> int:
     """List those who leave after those `gone`, and count them all.
 
-    The pool's last entry fills the gap, and a hit on its empty place is a second hit on the one
-    that left, which does nothing.
+    One that is hit changes places with the last that stays. A hit on a place beyond that is a
+    second hit on one that has left, which does nothing.
     """
     size = np.uint64(len(pool))
-    staying = size - np.uint64(gone)
+    staying = end = size - np.uint64(gone)
     for each in range(np.uint64(count)):
         place = hits[each] * size >> np.uint64(32)
         if place < staying:
-            leavers[size - staying] = pool[place]
             staying -= np.uint64(1)
-            pool[place] = pool[staying]
+            pool[place], pool[staying] = pool[staying], pool[place]
+    for first in range(0, int64(end - staying), WIDTH):
+        store(leavers, gone + first, load(pool, int64(staying) + first))
     return int64(size - staying)
 
 

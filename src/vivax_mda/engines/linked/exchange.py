@@ -14,7 +14,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from vivax_mda.basics.compute.inlining import inline
-from vivax_mda.basics.compute.jit import kernel
+from vivax_mda.basics.compute.jit import kernel, prefetch
 from vivax_mda.basics.compute.views import ArrayOf, View
 from vivax_mda.basics.quantities import YEAR
 from vivax_mda.engines.individual.state import People
@@ -24,6 +24,7 @@ EXCHANGE_DAYS = 10
 # An imported case may be a relapse, so it is owed to the forces of about this many days past.
 _CASE_DELAY_DAYS = 90
 _FADING = -math.expm1(-EXCHANGE_DAYS / _CASE_DELAY_DAYS)
+_WORDS_IN_LINE, _WORDS_IN_CACHE = 16, 200_000
 
 MEMBER = np.dtype(
     [
@@ -53,7 +54,8 @@ class Group(View):
     day: int  # that all the members have reached
     exchanged_on: int
     last_day: int
-    turn: int  # the member that is next to be stepped up to the coming exchange
+    turns: int  # how many members have been stepped up to the coming exchange
+    stepping: int  # the member whose turn it is
 
 
 @kernel
@@ -63,16 +65,36 @@ def advance_group(group: Group) -> bool:
         if group.exchanged_on < group.day:
             _exchange_forces(group)
         until = min(group.day + EXCHANGE_DAYS, group.last_day)
-        while group.turn < len(group.members):
-            member = group.members[group.turn]
+        # Going to and fro finds the first members of a pass still in the processor's cache.
+        is_backwards, last = group.day // EXCHANGE_DAYS % 2, len(group.members) - 1
+        while group.turns <= last:
+            group.stepping = last - group.turns if is_backwards else group.turns
+            member = group.members[group.stepping]
             people = _people_at(member.address)
             people.steps_held_back = (group.last_day - until) * member.steps_per_day
+            _fetch(people)
             if not advance(people):
                 return False
             _credit_origins(group, member, people, until)
-            group.turn += 1
-        group.day, group.turn = until, 0
+            group.turns += 1
+        group.day, group.turns = until, 0
     return True
+
+
+@inline
+def _fetch(people: People) -> None:
+    """The others' turns have pushed these people out of the processor's cache.
+
+    Ten days touch most of these arrays at random, and fetching them in order is faster.
+    """
+    if people.pool_size + 10 * people.slots > _WORDS_IN_CACHE:
+        return
+    for place in range(0, people.pool_size, _WORDS_IN_LINE):
+        prefetch(people.pool, place)
+    for slot in range(0, people.slots, _WORDS_IN_LINE):
+        prefetch(people.dormant, slot)
+        prefetch(people.clear_at, slot)
+        prefetch(people.cures, slot)
 
 
 @inline

@@ -31,6 +31,6 @@ class GroupReplicate:
             members=self.members, links=self.links, day=self.day, exchanged_on=-1, last_day=last_day
         )
         while not advance_group(group):
-            roomy = self.people[group.turn] = with_room(self.people[group.turn])
-            self.members["address"][group.turn] = address_of(roomy.memory)
+            roomy = self.people[group.stepping] = with_room(self.people[group.stepping])
+            self.members["address"][group.stepping] = address_of(roomy.memory)
         self.day = last_day
