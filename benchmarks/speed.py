@@ -21,6 +21,7 @@ import baseline
 import floor
 import numpy as np
 import peers
+import xarray as xr
 from country import write_country
 from links import linked_against_unlinked
 from measuring import hardware, jobs, on_cores, print_table, seconds, vivax_mda
@@ -139,7 +140,7 @@ def whole_country(folder):
         with on_cores(2):
             took = seconds(lambda: vivax_mda(folder, "run", "study.yaml", "--cores", "2"))
         plan = plan_study(study)  # Now it has the jobs of all the waves.
-    table = vm.open_table(folder / plan.folder / "tables/campaign.nc")
+    table = xr.load_dataset(folder / plan.folder / "tables/campaign.nc")
     replicates = table["replicates"].max("option").values
     measured, rows = jobs(folder / plan.folder), []
     for stage, planned in plan.jobs.items():

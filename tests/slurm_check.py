@@ -30,10 +30,11 @@ experiments:
       rounds: [0, 3]
       prevalence: [0.2, 0.4]
   drawn:
-    replicates: 32
+    precision: 8%
+    max_replicates: 320
     rounds: 2
     timing: every 30 days
-    scenario: {humans: 1000, prevalence: 5% to 10%, coverage: 60% to 90%}
+    scenario: {humans: 100, prevalence: 5% to 10%, burn_in_years: 0, coverage: 60% to 90%}
 """
 # The shipped profile, polling as often as only a private scheduler should be polled.
 RUN = ["run", "study.yaml", "--profile", "slurm_profile"]

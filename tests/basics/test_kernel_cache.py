@@ -1,9 +1,12 @@
 """The cache of compiled code never stops a command, and says when it cannot do its work."""
 
 import logging
+import os
+import sys
 from pathlib import Path
 
 import pytest
+from running import call
 
 from vivax_mda.basics import notices
 from vivax_mda.basics.compute.jit import kernel
@@ -22,14 +25,14 @@ def new_process(tmp_path, monkeypatch, caplog):
     monkeypatch.setattr(logging.getLogger("vivax_mda"), "propagate", True)
     caplog.set_level(logging.INFO, "vivax_mda")
 
-    def call(number=21):
+    def run(number=21):
         caplog.clear()
         for remembered in (cache_folder, notices.notice, notices.status):
             remembered.cache_clear()
         assert kernel(doubled)(number) == 2 * number
         return caplog.text
 
-    yield call
+    yield run
     cache_folder.cache_clear()
 
 
@@ -69,3 +72,16 @@ def test_a_full_disk_gets_a_notice(new_process, monkeypatch):
 
     monkeypatch.setattr(Path, "write_bytes", refuse)
     assert "(No space left on device), so the next run will compile again" in new_process()
+
+
+def test_the_callers_own_numba_code_works_after_a_kernel_was_the_first_to_compile(tmp_path):
+    """A kernel's helpers get no machine code, which must not spill over to Numba's own parts."""
+    (tmp_path / "script.py").write_text(
+        "import numba, numpy as np\n"
+        "from vivax_mda.basics.compute.jit import kernel\n"
+        "def largest(values): return max(values[2], 0.0)\n"
+        "assert kernel(largest)(np.arange(3.0)) == 2\n"
+        "print(numba.njit(lambda n: max(np.arange(1.0 * n).max(), 0.0))(5))\n"
+    )
+    cold = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    assert "4.0" in call([sys.executable, "script.py"], tmp_path, env=cold)

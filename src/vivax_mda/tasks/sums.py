@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from vivax_mda.basics.compute.arrays import narrowed
 from vivax_mda.tasks import archive
 from vivax_mda.tasks.bands import Bands
 from vivax_mda.tasks.definitions import Stored
@@ -25,9 +26,7 @@ def put_tally(
     curves = np.array([*tally.curves.values()])
     chances = np.array([each[:, : curves.shape[1]] for each in tally.chances.values()])
     writer.put_array(f"{name}/curves", curves, over_draws)
-    writer.put_array(
-        f"{name}/chances", chances.astype(np.min_scalar_type(chances.max())), over_draws
-    )
+    writer.put_array(f"{name}/chances", narrowed(chances), over_draws)
     if not over_draws:
         writer.put_array(f"{name}/successes", np.packbits(np.hstack(tally.successes), axis=1))
     if tally.bands is not None:

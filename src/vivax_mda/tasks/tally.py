@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vivax_mda.basics.arguments import GOALS
+from vivax_mda.basics.compute.arrays import narrowed
 from vivax_mda.basics.quantities import YEAR
 from vivax_mda.model import clock
 from vivax_mda.model.mechanisms import OUTPUTS, USES
@@ -118,10 +119,9 @@ class Tally:
             self.bands.add(bin_of(np.stack(levels, axis=1)))
 
     def compact(self, draw: int) -> None:
-        """Once a draw is complete. A shard of a whole country holds thousands of tallies."""
-        if draw in self.chances:
-            chances = self.chances[draw]
-            self.chances[draw] = chances.astype(np.min_scalar_type(chances.max()))
+        """After adding to a draw. A shard of a whole country holds thousands of tallies."""
+        self.chances[draw] = narrowed(self.chances[draw])
+        self.curves = {name: narrowed(sums) for name, sums in self.curves.items()}
 
     def by_draw(self, name: str) -> Any:
         return np.array([self.totals[draw][name] for draw in sorted(self.totals)], float)
@@ -140,4 +140,4 @@ def _sum(so_far: Any, more: Any) -> Any:
     if so_far is None:
         return more
     days = min(so_far.shape[-1], more.shape[-1])
-    return so_far[..., :days] + more[..., :days]
+    return np.add(so_far[..., :days], more[..., :days], dtype=np.int64)

@@ -34,9 +34,10 @@ COMPILE_SECONDS = 30
 # compile. That took 410 MB, and Snakemake's own processes in the job 270 MB; the rest is margin.
 BASE_MEGABYTES = 1000
 _SETTLING_DAYS = 1100
-_EXACT_SECONDS, _DRAW_SECONDS, _FITTED_DRAW_SECONDS, _HOSTS_SECONDS = 0.8, 0.04, 0.02, 0.08
+_EXACT_SECONDS, _DRAW_SECONDS, _FITTED_DRAW_SECONDS, _HOSTS_SECONDS = 0.8, 0.04, 0.02, 0.12
 _MANY_CASES, _REPLICATES_FOR_AVERTED = 250, 350
-_LINKED_SLOWER = 1.3
+_LINKED_SLOWER = 1.5
+_OUTBREAKS = 2  # A fitted site's futures wander, and so have this many times today's infections.
 _MEGABYTES_A_SITE, _MEGABYTES_AN_ENSEMBLE = 0.5, 0.1  # in a linked group
 
 
@@ -95,9 +96,13 @@ def _calibration(place: Scenario, task: CalibrationTask, measures_hosts: bool) -
         return Cost(0.03 * count)
     if task.uncertainty is None:
         return Cost(_EXACT_SECONDS)
-    has_series = task.uncertainty.observations and task.uncertainty.observations.periods
-    own = _FITTED_DRAW_SECONDS if has_series and task.block is not None else _DRAW_SECONDS
+    own = _FITTED_DRAW_SECONDS if _has_series(task) and task.block is not None else _DRAW_SECONDS
     return Cost(count * (own + (_HOSTS_SECONDS if measures_hosts else 0)))
+
+
+def _has_series(task: Task) -> bool:
+    data = task.uncertainty and task.uncertainty.observations
+    return bool(data and data.periods)
 
 
 def _shard(task: ShardTask, scenarios: Mapping[str, Scenario]) -> Cost:
@@ -111,14 +116,14 @@ def _shard(task: ShardTask, scenarios: Mapping[str, Scenario]) -> Cost:
         days += _SETTLING_DAYS
     if all(each.schedule != Schedule(from_start=True) for each in task.ensembles):
         days += max(ends) - shared  # with no campaign, for what is averted
-    day = _day(place, engine)
+    day = _day(place, engine, _OUTBREAKS if _has_series(task.ensembles[0]) else 1)
     bands = sum(
         bands_bytes(scenarios[e.key], e, replicates)
         for e, kept in zip(task.ensembles, task.bands, strict=True)
         if kept
     )
     return Cost(
-        replicates * days * day.seconds + (0.01 + 0.002 * draws) * len(ends),
+        replicates * days * day.seconds + (0.01 + 0.005 * draws) * len(ends),
         day.megabytes + bands / 1e6,
     )
 
@@ -150,14 +155,14 @@ def _end_day(scenario: Scenario, task: EnsembleTask) -> int:
     return clock.verdict_day(scenario, task.schedule.days) + (YEAR if unknown else 0)
 
 
-def _day(scenario: Scenario, engine: str) -> Cost:
+def _day(scenario: Scenario, engine: str, times_todays: float = 1) -> Cost:
     """One replicate for one day."""
     steps, rates = steps_per_day(scenario, 0), rates_of(scenario)
     if engine == "mean_field":
         return Cost(30e-9 * steps)
     leaving = rates.activation + rates.hypnozoite_death
     broods_per_bite = 1 + rates.per_bite * rates.activation / leaving
-    broods = _broods_per_day(scenario)
+    broods = times_todays * _broods_per_day(scenario)
     parasites = broods / broods_per_bite * parasites_per_person(rates, 1.0)
     out_of_cache = 14e-9 * math.log10(max(parasites / 1e5, 1))
     each = 45e-9 if leaves_closure(scenario) or scenario.biting_variance else 8e-9

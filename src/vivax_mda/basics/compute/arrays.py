@@ -34,12 +34,14 @@ def copy_of(records: Any) -> Any:
     return records.view(np.uint8).copy().view(records.dtype)
 
 
-def aligned_words(rows: int, length: int) -> Any:
-    """Rows of scratch space that begin on cache lines, where vectors move fastest."""
-    length += -length % _LINE
-    whole = np.empty(rows * length + _LINE, np.uint32)
-    first = -address_of(whole) // whole.itemsize % _LINE
-    return whole[first : first + rows * length].reshape(rows, length)
+def narrowed(whole_numbers: Any) -> Any:
+    """In the smallest signed type that holds them."""
+    return whole_numbers.astype(np.min_scalar_type(-1 - int(np.abs(whole_numbers).max())))
+
+
+def aligned(words: Any) -> Any:
+    """From the first that begins a cache line, where vectors move fastest."""
+    return words[-address_of(words) // words.itemsize % _LINE :]
 
 
 def address_of(array: Any) -> int:

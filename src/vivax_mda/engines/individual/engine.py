@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from vivax_mda.basics import limits
-from vivax_mda.basics.compute.arrays import copy_of
+from vivax_mda.basics.compute.arrays import Floats, copy_of
 from vivax_mda.basics.compute.bulk import BIT_PATTERNS
 from vivax_mda.basics.compute.streams import Purpose, random_words
 from vivax_mda.basics.errors import InputError
@@ -81,11 +81,13 @@ class Individuals(Engine):
         numbers = np.array(self.replicates)
         words = random_words(self.seeds.own, numbers, Purpose.TRANSMISSION, SEED_WORDS + 1).T
         for own, log, mosquitoes, imports in zip(words, self._log, *self._factors, strict=True):
-            people = self._on_day_0(own, log)
-            people.mosquito_factors, people.import_factors = mosquitoes, imports
-            for plan in self._shared:
-                people = run(people, plan, log)
-            yield people
+            yield self._today(self._on_day_0(own, log), log, mosquitoes, imports)
+
+    def _today(self, people: People, log: Any, mosquitoes: Floats, imports: Floats) -> People:
+        people.mosquito_factors, people.import_factors = mosquitoes, imports
+        for plan in self._shared:
+            people = run(people, plan, log)
+        return people
 
     def _on_day_0(self, words: Any, log: Any) -> People:
         for _ in range(self._attempts):

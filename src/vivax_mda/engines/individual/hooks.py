@@ -11,7 +11,6 @@ from vivax_mda.basics.compute.jit import INLINED, checked
 from vivax_mda.model.mechanisms import MECHANISMS
 from vivax_mda.model.verbs import ACTIONS, Action
 
-Hook = Callable[..., None]
 assert len(ACTIONS) <= 16, "a person has a bit for each action that they may await"
 
 
@@ -20,11 +19,11 @@ def _nothing(_: Any, arguments: Any) -> None:
     pass
 
 
-def joined(hook: str, wrap: Callable[[Hook], Hook] = lambda own: own) -> Hook:
-    """It takes `Rules.is_on`, and a tuple of the arguments for each mechanism's wrapped hook."""
+def _joined(hook: str) -> Callable[..., None]:
+    """It takes `Rules.is_on`, and a tuple of the hook's arguments."""
 
-    def extended(earlier: Hook, number: int) -> Hook:
-        own = wrap(checked(getattr(MECHANISMS[number], hook)))
+    def extended(earlier: Callable[..., None], number: int) -> Callable[..., None]:
+        own = checked(getattr(MECHANISMS[number], hook))
 
         def call(is_on: Any, arguments: Any) -> None:
             earlier(is_on, arguments)
@@ -33,17 +32,17 @@ def joined(hook: str, wrap: Callable[[Hook], Hook] = lambda own: own) -> Hook:
 
         return inline(call)
 
-    all_called = _nothing
+    joined = _nothing
     for number in mechanisms_with(hook):
-        all_called = extended(all_called, number)
-    return all_called
+        joined = extended(joined, number)
+    return joined
 
 
 def mechanisms_with(hook: str) -> list[int]:
     return [number for number, mechanism in enumerate(MECHANISMS) if hook in vars(mechanism)]
 
 
-def _switch(actions: Sequence[Action]) -> Hook:
+def _switch(actions: Sequence[Action]) -> Callable[..., None]:
     """It takes an action's number, and a tuple of the action's arguments."""
     if not actions:
         return _nothing
@@ -68,6 +67,6 @@ def _number_of(action: types.Function) -> Any:
     return lambda action: number
 
 
-on_bite, on_case = joined("on_bite"), joined("on_case")
-on_round, on_quarter = joined("on_round"), joined("on_quarter")
+on_bite, on_new_brood, on_case = _joined("on_bite"), _joined("on_new_brood"), _joined("on_case")
+on_round, on_quarter = _joined("on_round"), _joined("on_quarter")
 act = _switch(ACTIONS)

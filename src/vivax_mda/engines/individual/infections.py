@@ -8,7 +8,6 @@ from vivax_mda.basics.compute.bulk import (
     BIT_PATTERNS,
     ENDLESS,
     WIDTH,
-    fill,
     fill_random,
     fill_waits,
     how_many,
@@ -145,24 +144,6 @@ def _weigh_bites(people: People, bites: int) -> None:
         levels.bites_for_mosquitoes += weight * exposure
 
 
-def _for_each_brood(on_new_brood: hooks.Hook) -> hooks.Hook:
-    """Each mechanism gets a loop of its own, so that none waits for the sums of the one before."""
-
-    @inline
-    def call(people: People) -> None:
-        broods, densities, virulences = people.broods, people.densities, people.virulences
-        brood, keys = people.brood, people.rules.keys
-        for each in range(np.uint64(people.brood_count)):
-            brood.density, brood.virulence = densities[each], virulences[each]
-            on_new_brood(Person(people, host_of(broods[each])), brood, keys)
-            densities[each], virulences[each] = brood.density, brood.virulence
-
-    return call
-
-
-_on_new_broods = hooks.joined("on_new_brood", _for_each_brood)
-
-
 @subroutine
 def take_hold(people: People) -> None:
     """Start the broods in `people.broods` that no prophylaxis suppresses, in mid-step."""
@@ -171,7 +152,7 @@ def take_hold(people: People) -> None:
     relapses = how_many(count, RELAPSE, broods)
     counts.relapses += relapses
     counts.primary_infections += count - relapses
-    rules, now = people.rules, people.now
+    rules, brood, now = people.rules, people.brood, people.now
     stream, mean_steps = (
         people.step_seed ^ _RECOVERY,
         1 / (rules.keys.recovery_rate * people.plan.step),
@@ -179,11 +160,12 @@ def take_hold(people: People) -> None:
     if people.are_alike:
         start_broods_alike(people, stream, mean_steps, now + 1.5)
         return
-    for first in range(0, count, WIDTH):
-        fill(people.densities, first, 1.0)
-        fill(people.virulences, first, 1.0)
-    start_stream(people, people.step_seed ^ _ON_BROOD, count + WIDTH)
-    _on_new_broods(rules.is_on, (people,))
+    densities, is_on, keys = people.densities, rules.is_on, rules.keys
+    start_stream(people, people.step_seed ^ _ON_BROOD, 2 * count)
+    for each in range(np.uint64(count)):
+        brood.density = brood.virulence = 1
+        hooks.on_new_brood(is_on, (Person(people, host_of(broods[each])), brood, keys))
+        densities[each] = brood.density
     start_broods(people, stream, mean_steps, now + 1.5)
 
 

@@ -1,10 +1,12 @@
 """Give a replicate its memory, and make room for it as it grows."""
 
+import threading
 from typing import Any
+from weakref import WeakValueDictionary
 
 import numpy as np
 
-from vivax_mda.basics.compute.arrays import aligned_words, copy_of
+from vivax_mda.basics.compute.arrays import aligned, copy_of
 from vivax_mda.basics.compute.bulk import WIDTH
 from vivax_mda.basics.compute.jit import kernel
 from vivax_mda.engines.individual.liver import KILLED, is_alive
@@ -20,6 +22,8 @@ from vivax_mda.engines.individual.state import (
 from vivax_mda.model.verbs import ACTIONS
 
 SPARE_SLOTS = 512
+_SCRATCH_ROWS = 6
+_IN_USE: WeakValueDictionary[int, Any] = WeakValueDictionary()  # scratch space, by thread
 _BY_SLOT = ("lookup", "names", "clear_at", "dormant", "cures", "persons")
 
 
@@ -37,11 +41,24 @@ def allocate(people: People, carriers: float, hypnozoites: float) -> None:
     pool = int(3 * hypnozoites) + 8192
     people.pool, people.wakes_at = np.empty(pool, np.uint32), np.empty(pool, np.int32)
     people.appointments = np.empty(length * len(ACTIONS), APPOINTMENT)
-    people.due = np.empty(length * len(ACTIONS), APPOINTMENT)
     events = int(2 * people.bites_due + 3 * pool * people.plan.leaving) + 4096
-    scratch = aligned_words(7, max(length, events) + WIDTH)
+    scratch, people.due = _scratch(max(length, events) + WIDTH, len(people.appointments))
     people.broods, people.chosen, people.words, people.found, people.spare = scratch[:5]
-    people.densities, people.virulences = scratch[5:].view(np.float32)
+    people.densities = scratch[5].view(np.float32)
+
+
+def _scratch(length: int, appointments: int) -> tuple[Any, Any]:
+    """Rows of words, and room for the appointments that are due.
+
+    Nothing stays there from step to step, so all the replicates and sites of a thread share it.
+    """
+    rows = _SCRATCH_ROWS * (length + -length % WIDTH)
+    words = rows + appointments * APPOINTMENT.itemsize // 4
+    whole = _IN_USE.get(threading.get_ident())
+    if whole is None or len(whole) < words + WIDTH:
+        whole = _IN_USE[threading.get_ident()] = np.empty(2 * words, np.uint32)
+    space = aligned(whole)[:words]
+    return space[:rows].reshape(_SCRATCH_ROWS, -1), space[rows:].view(APPOINTMENT)
 
 
 def attach_site(people: People, site: Site) -> None:
@@ -50,7 +67,6 @@ def attach_site(people: People, site: Site) -> None:
 
 
 def copied(people: People) -> People:
-    """The two share their scratch space, so they must not run at once."""
     twin = people.copy()
     attach_site(twin, people.site)
     for name in (*_BY_SLOT, "calendar"):

@@ -66,7 +66,7 @@ PERSON = _record(
 BITE = _record(
     {"is_imported": bool, "starts_brood": bool, "hypnozoites": np.int64, "latent_days": float}
 )
-BROOD = _record({"density": np.float32, "virulence": np.float32})
+BROOD = _record({"density": np.float32, "virulence": float})
 APPOINTMENT = _record({"time": float, "slot": np.uint32, "action": np.uint32})
 CLEARING = _record({"people": np.int64, "infectiousness": np.int64})
 BY_AGE = _record({"illnesses": float, "infected": float, "density": float})
@@ -229,7 +229,7 @@ class People(View):
     appointment_count: int
     appointments: Annotated[Any, ArrayOf(APPOINTMENT)]
 
-    # Scratch space, which copies of a replicate share.
+    # Scratch space. Its arrays are shared: see `room.py`.
     bites_due: float
     blank: Annotated[Any, PERSON]
     counted_before_visit: Annotated[Any, (np.int64, len(COUNTERS))]
@@ -243,7 +243,6 @@ class People(View):
     found: Annotated[Any, ArrayOf(np.uint32)]
     spare: Annotated[Any, ArrayOf(np.uint32)]
     densities: Annotated[Any, ArrayOf(np.float32)]
-    virulences: Annotated[Any, ArrayOf(np.float32)]
     due: Annotated[Any, ArrayOf(APPOINTMENT)]
 
 

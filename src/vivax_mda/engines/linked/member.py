@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from vivax_mda.basics.compute.arrays import narrowed
 from vivax_mda.basics.quantities import YEAR
 from vivax_mda.engines.engine import Finished, Ints, Needs, Seeds, Steps
 from vivax_mda.engines.individual.engine import Individuals
@@ -59,11 +60,11 @@ class Member(Individuals):
 
     def steps(self, campaign: Campaign, until: int) -> Steps:
         steps = super().steps(campaign, until)
-        births, rows = (
+        births, arrivals, rows = (
             self._known_arrays.setdefault(array.dtype.char.encode() + array.tobytes(), array)
-            for array in (steps.births_per_head, steps.record_rows)
+            for array in (steps.births_per_head, steps.arrivals, steps.record_rows)
         )
-        return steps._replace(births_per_head=births, record_rows=rows)
+        return steps._replace(births_per_head=births, arrivals=arrivals, record_rows=rows)
 
     def plan(self, campaign: Campaign, first_day: int, last_day: int) -> Plan:
         self.day = first_day
@@ -72,9 +73,7 @@ class Member(Individuals):
     def recording(self, until: int) -> Recording:
         log = self.log[: self.days.searchsorted(until) + 1]
         words = log.view(np.int64).reshape(len(log), -1)
-        reported = words.take(_REPORTED_WORDS, axis=1)
-        narrowest = np.min_scalar_type(-1 - np.abs(reported).max())  # It is signed.
-        return Recording(reported.astype(narrowest), words[-1].copy())
+        return Recording(narrowed(words.take(_REPORTED_WORDS, axis=1)), words[-1].copy())
 
     def finished(self, recordings: Sequence[Recording]) -> Finished:
         log = np.zeros((len(recordings), len(recordings[0].reported)), LOG)

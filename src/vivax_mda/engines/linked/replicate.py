@@ -18,7 +18,7 @@ class GroupReplicate:
     day: int = 0
 
     def copy(self) -> "GroupReplicate":
-        """The two share their logs and scratch space, so they must not run at once."""
+        """The two share their logs, so they must not run at once."""
         people = [copied(each) for each in self.people]
         return GroupReplicate(people, copy_of(self.members), copy_of(self.links), self.day)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from vivax_mda.basics.compute.arrays import Floats, copy_of
 from vivax_mda.engines.engine import Needs, Seeds
-from vivax_mda.engines.individual.state import Plan
+from vivax_mda.engines.individual.state import People, Plan
 from vivax_mda.engines.linked.exchange import EXCHANGE_DAYS, LINK, MEMBER
 from vivax_mda.engines.linked.member import Member, Recording
 from vivax_mda.engines.linked.replicate import GroupReplicate
@@ -21,7 +21,7 @@ from vivax_mda.model.outputs import Outcome
 from vivax_mda.model.scenario import as_simulated, without_campaign
 from vivax_mda.model.start import Start
 
-_BYTES_IN_BLOCK, _BYTES_A_RECORD, _MOST_IN_BLOCK = 600_000_000, 40, 256
+_BYTES_IN_BLOCK, _BYTES_A_RECORD, _MOST_IN_BLOCK = 250_000_000, 40, 256
 _NEVER = np.iinfo(np.int64).max
 
 
@@ -142,21 +142,16 @@ class _Block:
         baselines: list[_Result] = []
         results: dict[int, list[_Result]] = {index: [] for index in self.runs}
         closed: dict[int, list[_Result]] = {index: [] for index in self.runs}
-        populations = zip(*(member.populations() for member in self.members), strict=True)
-        for number, people in zip(self.replicates, populations, strict=True):
-            replicate = GroupReplicate(
-                list(people), copy_of(self.member_table), copy_of(self.link_table)
-            )
-            counts = (each.site.counts for each in people)
-            replicate.members["imported_cases"] = [c["cases_from_imports"] for c in counts]
-            if self.shared:
-                replicate.run(self.shared.plans, self.shared.last_day)
+        populations = [member.populations() for member in self.members]
+        for number in self.replicates:
+            replicate = self._shared_start([*map(next, populations)])
             baselines.append(self._result(replicate, self.baseline))
             for index, run in self.runs.items():
                 is_known = run is self.baseline
                 results[index].append(baselines[-1] if is_known else self._result(replicate, run))
                 if is_closed and is_closed(self.draw, number):
                     closed[index].append(self._result(replicate, run, closed=True))
+            del replicate  # or a country's would be held beside the next
         for site, member in enumerate(self.members):
             baseline = member.finished([each.recordings[site] for each in baselines])
             for index, run in self.runs.items():
@@ -168,6 +163,15 @@ class _Block:
                 outcome = outcome_of(member, campaign, finished, baseline)
                 shares = self._origin_shares(site, results[index])
                 yield LinkedOutcome(index, site, self.replicates, outcome, shares, if_closed)
+
+    def _shared_start(self, people: list[People]) -> GroupReplicate:
+        replicate = GroupReplicate(people, copy_of(self.member_table), copy_of(self.link_table))
+        replicate.members["imported_cases"] = [
+            each.site.counts["cases_from_imports"] for each in people
+        ]
+        if self.shared:
+            replicate.run(self.shared.plans, self.shared.last_day)
+        return replicate
 
     def _result(self, shared: GroupReplicate, run: _Run, closed: bool = False) -> _Result:
         replicate, ends = shared.copy(), [campaign.end_day for campaign in run.campaigns]

@@ -75,6 +75,7 @@ class _Shard:
                 key = runs[names[run]][site].task.key
                 self._keep(key, draw or 0, linked.replicates, scenario, linked.outcome)
                 for part, _ in self._slices(linked.replicates):
+                    self.tallies[key, part].compact(draw or 0)
                     sums[names[run], part].add(
                         site,
                         draw or 0,
@@ -84,8 +85,6 @@ class _Shard:
                         origins,
                         linked.origin_shares,
                     )
-            for tally in self.tallies.values():
-                tally.compact(draw or 0)
         for (name, part), own in sums.items():
             own.put(writer, self._name(name, part))
 

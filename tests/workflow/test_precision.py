@@ -1,0 +1,241 @@
+"""`precision` gives each place the replicates that it needs, and its intervals still cover."""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+import xarray as xr
+from conftest import Z
+from in_process import report_of, run_waves
+from running import SNAKEMAKE, assert_same_tables, call, vivax_mda
+
+from vivax_mda.aggregation.estimates import at_verdict
+from vivax_mda.aggregation.precision import widths_of
+from vivax_mda.basics.errors import InputError
+from vivax_mda.study.options import Options
+from vivax_mda.study.reading import read_study
+from vivax_mda.tasks.tally import Tally
+from vivax_mda.workflow.waves import next_size
+
+# Three rounds nearly always end malaria at Clear, about half the time at Close, and never at Rife.
+SITES = "site,people,prevalence\nClear,300,1%\nClose,1000,20%\nRife,1000,70%\n"
+STUDY = """
+sites: sites.csv
+precision: 4%
+scenario: {mosquitoes: regulated, burn_in_years: 0}
+experiments:
+  e: {timing: [0, 30, 60]}
+"""
+LINKED_SITES = """site,people,cases,imported
+Mine,500,80,10
+Town,500,60,20
+Hill,500,3,1
+Dale,500,3,1
+"""
+LINKED = """
+sites: sites.csv
+links: flows.csv
+precision: 4%
+max_replicates: 320
+budget: 3000
+costs: {dose: 1, case: 0, vector_control: 0}
+scenario:
+  symptomatic_share: 0.5
+  care_seeking: 59% to 61%
+  burn_in_years: 0
+  mosquitoes: regulated
+  follow_up_days: 1460
+experiments:
+  e:
+    goal: no_local_case
+    timing: [0, 30]
+    options: {nothing: , MDA: {rounds: 2, vector_control: 0.3}}
+"""
+
+
+def write(study=STUDY, sites=SITES):
+    Path("study.yaml").write_text(study)
+    Path("sites.csv").write_text(sites)
+    Path("flows.csv").write_text("from,to,cases\nMine,Town,20\nHill,Dale,1\nDale,Hill,1\n")
+
+
+def table(folder="."):
+    return xr.load_dataset(Path(folder, "results/study/tables/e.nc"))
+
+
+def half_width(table, name):
+    return (table[f"{name}_upper"] - table[f"{name}_lower"]) / 2
+
+
+def shards(folder="."):
+    return {*Path(folder, "results/study/work/shard").glob("*.zip")}
+
+
+@pytest.fixture(scope="module")
+def first_run(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("precision")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(folder)
+        write()
+        run_waves()
+    return folder
+
+
+@pytest.fixture
+def rerun(first_run, tmp_path, monkeypatch):
+    shutil.copytree(first_run, tmp_path / "copy")
+    monkeypatch.chdir(tmp_path / "copy")
+
+
+def test_replicates_go_where_the_answer_is_in_doubt(first_run):
+    found = table(first_run)
+    assert (half_width(found, "p_elimination") <= 0.04).all()
+    assert (half_width(found, "infections_averted") <= 0.125 * found["infections_averted"]).all()
+    assert (found["precision_met"] == 1).all()
+    assert found["replicates"].sel(site="Rife") == 256
+    assert 0.2 < found["p_elimination"].sel(site="Close") < 0.8
+    assert 384 <= found["replicates"].sel(site="Close") <= 1024  # A half needs 600.
+
+
+def test_one_command_gives_the_same_tables_whatever_the_shards(first_run, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write()
+    dry = vivax_mda(tmp_path, "run", "study.yaml", "-n")
+    assert "a first wave of 256 replicates" in dry
+    assert all(f"rule {rule}:" in dry for rule in ("shard", "aggregate", "write_report"))
+    assert not Path("results").exists()
+    command = [*SNAKEMAKE, "results/study/tables/e.nc", "--cores", "2", "--configfile"]
+    command += ["study.yaml", "--config", "shard_minutes=0.0015"]
+    assert "the precision needs more replicates" in call(command, tmp_path)
+    assert len(shards()) != len(shards(first_run))
+    assert_same_tables(tmp_path, first_run, "study")
+    assert "Nothing to be done" in call(command, tmp_path)
+
+
+def test_a_finer_precision_keeps_finished_work_and_gives_what_a_fresh_run_does(rerun, tmp_path):
+    before = shards()
+    plan = run_waves("precision=2%")[-1]
+    assert before < {Path(file) for file in plan.stage("aggregate")["e"].inputs}
+    tightened = table()
+    assert (half_width(tightened, "p_elimination") <= 0.02).all()
+    shutil.rmtree("results")
+    run_waves("precision=2%")
+    xr.testing.assert_identical(table(), tightened)
+
+
+def test_going_back_to_a_coarser_precision_runs_nothing_and_gives_the_same(rerun, first_run):
+    run_waves("precision=2%")
+    assert len(run_waves()) == 1
+    xr.testing.assert_identical(table(), table(first_run))
+
+
+def test_it_says_where_the_limit_stopped_it(rerun):
+    plan = run_waves("max_replicates=256")[-1]
+    assert "the limit of 256 replicates was too few for the precision at " in plan.shortfalls[0]
+    assert "Close" in plan.shortfalls[0]
+    assert "Rife" not in plan.shortfalls[0]
+    close, rife = (table().sel(site=site) for site in ("Close", "Rife"))
+    assert (close["precision_met"], rife["precision_met"]) == (0, 1)
+    points = 100 * float(half_width(close, "p_elimination"))
+    assert f"the goal's probability to ±{points:.1f} points" in close["note"].item()
+    assert "stopped short" not in rife["note"].item()
+
+
+def test_a_shard_that_is_corrupt_within_is_run_again(rerun, first_run):
+    for file in shards():
+        file.write_bytes(file.read_bytes().replace(b'"names"', b'"nimes"'))
+    plans = run_waves()
+    assert any("is corrupt" in notice for notice in plans[0].notices)
+    xr.testing.assert_identical(table(), table(first_run))
+
+
+def test_linked_groups_have_sizes_of_their_own_and_one_plan(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write(LINKED, LINKED_SITES)
+    report = report_of(run_waves()[-1])
+    found = table()
+    assert found["replicates"].values.tolist() == [[256] * 2] * 2 + [[320] * 2] * 2
+    assert (found["draws"] == found["replicates"] / 4).all()
+    chances = found["p_no_local_case"]
+    np.testing.assert_allclose(found["sites_at_goal"], chances.sum("site"))
+    assert (found["p_goal_everywhere"] <= chances.min("site")).all()
+    assert "At 2 sites, the runs reached their limit before the precision" in report
+    assert Path("results/study/tables/e_plan.csv").read_text().count(",MDA,") >= 1
+
+
+@pytest.mark.parametrize(
+    ("top", "own", "settings", "expected"),
+    [
+        ("precision: 3%", "", ["replicates=200"], (200, None)),
+        ("replicates: 200", "", ["precision=5%"], (1000, 0.05)),
+        ("precision: 3%", "replicates: 200", [], (200, None)),
+        ("replicates: 200", "precision: 3%", [], (1000, 0.03)),
+    ],
+)
+def test_the_later_of_replicates_and_precision_holds(study_of, top, own, settings, expected):
+    study_of(f"{top}\nexperiments: {{e: {{{own}}}}}")
+    study = read_study([Path("study.yaml")], settings)
+    options = study.experiments[0].options
+    assert (options.replicates, options.precision) == expected
+    assert not study.notices
+
+
+@pytest.mark.parametrize(
+    ("keys", "notice"),
+    [
+        ("precision: 3%\nreplicates: 20", "precision has no effect, since replicates is given"),
+        ("max_replicates: 20", "max_replicates has no effect without precision"),
+    ],
+)
+def test_a_key_that_is_overruled_gets_a_notice(study_of, keys, notice):
+    study = study_of(f"{keys}\nexperiments: {{e: {{}}}}")
+    assert study.experiments[0].options.precision is None
+    assert notice in study.notices[0]
+
+
+@pytest.mark.parametrize(
+    ("keys", "fault"),
+    [
+        ("precision: 3", "precision: got 3"),
+        ("precision: 0", "precision: got 0"),
+        ("precision: 3%\nmax_replicates: 64\ndraws: 32", "draws: got 32, expected at most 16"),
+    ],
+)
+def test_bad_keys_are_refused(study_of, keys, fault):
+    with pytest.raises(InputError, match=fault):
+        study_of(f"{keys}\nexperiments: {{e: {{}}}}")
+
+
+def stopped_values(random, chance, shape):
+    """The stopping rule, on a model whose truth is known.
+
+    Each draw has a probability from a beta distribution, and a log-normal effect of mean 1,000.
+    """
+    sizes, tally = Options(precision=0.03).sizes, Tally()
+    size = sizes[0]
+    while True:
+        for draw in range(len(tally.totals), size.draws):
+            successes = random.binomial(4, random.beta(shape * chance, shape * (1 - chance)))
+            averted = 1000 * random.lognormal(-0.08, 0.4) * random.lognormal(-0.32, 0.8, 4).sum()
+            totals = {"eliminated": successes, "infections": 0, "infections_averted": averted}
+            tally.add(draw, totals | {"replicates": 4})
+        values = at_verdict(tally)
+        widths = widths_of(values, "elimination", 0.03, None)
+        if widths.are_met or size == sizes[-1]:
+            return values
+        size = next_size(size, [widths], sizes)
+
+
+@pytest.mark.parametrize(("chance", "shape"), [(0.02, 5), (0.1, 3), (0.5, 10)])
+def test_the_intervals_still_cover_although_they_decide_when_to_stop(chance, shape):
+    """A probability's interval must hold its truth 95% of the time, within Z standard errors.
+
+    For a mean so skewed, docs/precision.md promises 93%.
+    """
+    random, trials = np.random.default_rng(1), 600
+    runs = [stopped_values(random, chance, shape) for _ in range(trials)]
+    assert len({run["replicates"] for run in runs}) > 2
+    for name, truth, level in [("p_elimination", chance, 0.95), ("infections_averted", 1000, 0.93)]:
+        covered = np.mean([run[f"{name}_lower"] <= truth <= run[f"{name}_upper"] for run in runs])
+        assert covered >= level - Z * (level * (1 - level) / trials) ** 0.5
