@@ -1,12 +1,14 @@
 """A national table, from `init --sites` to a plan in a browser."""
 
 import shutil
+from contextlib import chdir
 
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
 from browser import asked
+from in_process import run_waves
 from running import assert_same_tables, tables, vivax_mda
 
 pytestmark = pytest.mark.xdist_group("plan")
@@ -64,13 +66,15 @@ def test_more_sites_and_draws_keep_finished_work_and_shards_change_nothing(folde
         each.mkdir()
         shutil.copy(folder / "study.yaml", each)
         write_table(each, NAMES[:1] if each == grown else NAMES[:2])
-    vivax_mda(grown, *RUN, "tables")
-    first = tables(folder, "my-districts")["campaign"]["cases"].sel(site=NAMES[:1])
-    xr.testing.assert_equal(tables(grown, "my-districts")["campaign"]["cases"], first)
-    write_table(grown, NAMES[:2])
-    more = [*RUN[:-1], "draws=8"]
-    assert "not counted" not in vivax_mda(grown, *more, "tables")
-    vivax_mda(fresh, *more, "shard_minutes=0.004", "tables")
+    with chdir(grown):
+        run_waves("replicates=16", "draws=4")
+        first = tables(folder, "my-districts")["campaign"]["cases"].sel(site=NAMES[:1])
+        xr.testing.assert_equal(tables(grown, "my-districts")["campaign"]["cases"], first)
+        write_table(grown, NAMES[:2])
+        (plan,) = run_waves("replicates=16", "draws=8")
+        assert "not counted" not in " ".join(plan.notices)
+    with chdir(fresh):
+        run_waves("replicates=16", "draws=8", "shard_minutes=0.002")
     assert_same_tables(grown, fresh, "my-districts")
 
 

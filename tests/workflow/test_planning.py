@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from vivax_mda import InputError
+from vivax_mda.tasks.code import code_digests, is_as_planned, vouch_for_source
 from vivax_mda.tasks.definitions import Stored
 from vivax_mda.workflow.packing import tiling
 from vivax_mda.workflow.planning import plan_study
@@ -93,3 +94,12 @@ def test_adding_or_reordering_sites_changes_no_other(plan):
     )
     assert len(few) == 2
     assert few < more
+
+
+def test_a_job_checks_its_code_unless_the_planner_had_the_very_same_source(monkeypatch):
+    edited = {"burden": "the digest of other code"}
+    monkeypatch.setenv("VIVAX_MDA_SOURCE", "the digest of other source")
+    assert is_as_planned(code_digests(["burden"]))
+    assert not is_as_planned(edited)
+    vouch_for_source()
+    assert is_as_planned(edited)

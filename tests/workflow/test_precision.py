@@ -18,6 +18,7 @@ from vivax_mda.study.reading import read_study
 from vivax_mda.tasks.tally import Tally
 from vivax_mda.workflow.waves import next_size
 
+pytestmark = pytest.mark.xdist_group("precision")
 # Three rounds nearly always end malaria at Clear, about half the time at Close, and never at Rife.
 SITES = "site,people,prevalence\nClear,300,1%\nClose,1000,20%\nRife,1000,70%\n"
 STUDY = """
@@ -27,9 +28,10 @@ scenario: {mosquitoes: regulated, burn_in_years: 0}
 experiments:
   e: {timing: [0, 30, 60]}
 """
+# Imports rule out elimination at Mine and Town. Hill and Dale have so few cases that it is in doubt.
 LINKED_SITES = """site,people,cases,imported
-Mine,500,80,10
-Town,500,60,20
+Mine,500,80,30
+Town,500,80,30
 Hill,500,3,1
 Dale,500,3,1
 """
@@ -42,22 +44,22 @@ budget: 3000
 costs: {dose: 1, case: 0, vector_control: 0}
 scenario:
   symptomatic_share: 0.5
-  care_seeking: 59% to 61%
+  care_seeking: 0.6
+  yearly_variation: 0.01 to 0.02
   burn_in_years: 0
   mosquitoes: regulated
   follow_up_days: 1460
 experiments:
   e:
-    goal: no_local_case
     timing: [0, 30]
-    options: {nothing: , MDA: {rounds: 2, vector_control: 0.3}}
+    options: {nothing: , MDA: {rounds: 2, vector_control: 0.9}}
 """
 
 
 def write(study=STUDY, sites=SITES):
     Path("study.yaml").write_text(study)
     Path("sites.csv").write_text(sites)
-    Path("flows.csv").write_text("from,to,cases\nMine,Town,20\nHill,Dale,1\nDale,Hill,1\n")
+    Path("flows.csv").write_text("from,to,cases\nMine,Town,10\nAbroad,Town,20\nHill,Dale,1\nDale,Hill,1\n")
 
 
 def table(folder="."):
@@ -157,7 +159,7 @@ def test_linked_groups_have_sizes_of_their_own_and_one_plan(tmp_path, monkeypatc
     found = table()
     assert found["replicates"].values.tolist() == [[256] * 2] * 2 + [[320] * 2] * 2
     assert (found["draws"] == found["replicates"] / 4).all()
-    chances = found["p_no_local_case"]
+    chances = found["p_elimination"]
     np.testing.assert_allclose(found["sites_at_goal"], chances.sum("site"))
     assert (found["p_goal_everywhere"] <= chances.min("site")).all()
     assert "At 2 sites, the runs reached their limit before the precision" in report

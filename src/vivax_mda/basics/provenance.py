@@ -1,6 +1,6 @@
 """The attributes that say where a result came from."""
 
-VERSION = "0.3.0"
+VERSION = "0.4.0"
 FORMAT_VERSION = 1
 
 

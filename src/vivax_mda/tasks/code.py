@@ -1,9 +1,11 @@
 """The source code that each kind of result depends on."""
 
+import os
 from collections.abc import Iterable
 
 from vivax_mda.basics.fingerprint import digest, logic_digest, source_digest
 
+_PLANNED_WITH = "VIVAX_MDA_SOURCE"
 _MODEL = (
     "basics/limits.py",
     "basics/ranges.py",
@@ -67,6 +69,16 @@ CODE: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
         ("report", "aggregation", "model/mechanisms", *_WORDS),
     ),
 }
+
+
+def vouch_for_source() -> None:
+    """Tell the jobs that this process starts which source it has planned them with."""
+    os.environ[_PLANNED_WITH] = source_digest(".")
+
+
+def is_as_planned(digests: dict[str, str]) -> bool:
+    """The logic takes a third of a second to digest, and need not be if no byte has changed."""
+    return os.environ.get(_PLANNED_WITH) == source_digest(".") or code_digests(digests) == digests
 
 
 def code_digests(names: Iterable[str]) -> dict[str, str]:

@@ -10,7 +10,7 @@ from vivax_mda.basics.errors import InputError
 from vivax_mda.tasks.definitions import Part, Stored
 
 T = TypeVar("T")
-_USUAL_SECONDS, _LONGEST_SECONDS, _SHORTEST_SECONDS = 180, 7200, 5
+_USUAL_SECONDS, _LONGEST_SECONDS, _SHORTEST_SECONDS = 180, 7200, 10
 _LAPTOP_JOBS, _MANY_JOBS = 16, 500
 
 

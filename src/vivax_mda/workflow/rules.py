@@ -13,6 +13,7 @@ from snakemake.logging import logger
 
 from vivax_mda.basics.errors import plain_errors
 from vivax_mda.basics.fingerprint import PACKAGE, digest
+from vivax_mda.tasks.code import vouch_for_source
 from vivax_mda.tasks.jobs import BATCHES
 from vivax_mda.workflow import job_notices, stored_plan
 from vivax_mda.workflow.cluster import choose_status_command
@@ -51,6 +52,7 @@ class PlannedWorkflow:
         from vivax_mda.workflow.configuration import study_of
 
         slurm_executor.install()
+        vouch_for_source()
         self._study = study_of(self._snakemake, config)
 
     def _make_plan(self) -> None:

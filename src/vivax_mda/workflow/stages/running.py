@@ -11,7 +11,7 @@ from vivax_mda.basics import notices
 from vivax_mda.basics.errors import BAD_INPUT, FAILED, InputError
 from vivax_mda.basics.machine import spare_the_garbage_collector
 from vivax_mda.tasks import archive
-from vivax_mda.tasks.code import code_digests
+from vivax_mda.tasks.code import is_as_planned
 from vivax_mda.tasks.jobs import Batch, J, from_json, keyed
 from vivax_mda.tasks.results import Results
 from vivax_mda.workflow import job_notices
@@ -33,7 +33,7 @@ class EditedError(Exception):
 
 def read_job(kind: type[J], call: Call) -> J:
     job = from_json(kind, call.job.read_bytes())
-    if code_digests(job.code) != job.code:
+    if not is_as_planned(job.code):
         raise EditedError(
             "vivax-mda was edited or upgraded after this job was planned, so it was not run; "
             "give the same command again to plan it anew"
