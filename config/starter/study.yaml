@@ -5,26 +5,26 @@ sites: sites.csv  # invented: put your own here, with a row for each site, or ea
 links: flows.csv  # invented: cases by where people were infected and where they live
 boundaries: districts.geojson  # invented: the sites' shapes, for maps
 seed: 1
-precision: 3%  # each site gets the runs that give its probability to within so many points
-# max_replicates: 256  # the most runs for a site; so few give a quick first look
-# draws: 128  # the fewest values tried for the uncertain keys; more make their influence clearer
+precision: 3%  # each site gets enough random runs to give its probabilities to within 3 points
+# max_replicates: 256  # the most runs of an option at a site; so few give a quick first look
+# draws: 128  # the fewest sets of values tried from the ranges; more show better which matter
 
-budget: 600,000  # invented: for all the sites and years; the plan spends it best
+budget: 600,000  # invented: for all the sites and all six years together
 currency: $  # invented
 costs:  # invented: write your own prices, as numbers or ranges
   dose: 2.50 to 4  # invented: for each person dosed in a round, with delivery
-  test: 1.50  # invented
-  g6pd_test: 2  # invented
+  test: 1.50  # invented: for each test for malaria
+  g6pd_test: 2  # invented: for the screening before each course of radical cure
   case: 10  # invented: for each patient treated
   vector_control: 1 to 2  # invented: for each person and year
-  visit: 40  # invented
+  visit: 40  # invented: for each visit to the people near a case
   better_care: 0.30  # invented: for each person and year
-g6pd_deficiency: 4% to 8%  # invented: with the next line, it counts the harm of radical cure
-g6pd_sensitivity: 90% to 99%  # invented
+g6pd_deficiency: 4% to 8%  # invented: the share of people whom radical cure can harm
+g6pd_sensitivity: 90% to 99%  # invented: the share of them whom screening finds
 
-scenario:  # what all sites share; a cell in the table wins
-  # Uneven biting, immunity, routine care, imperfect drugs and partial reach, each with a range.
-  # Replace any that you know better, with a number or a range:
+scenario:  # what all sites share, unless the table of sites gives one its own value
+  # The preset gives defaults for a real place: uneven biting, immunity, routine care, imperfect
+  # drugs and partial reach. Replace any that you know better, with a number or a range.
   preset: field
   # at_risk_share: 5% to 15%  # of people live where malaria is transmitted; this matters greatly
   # campaign_area: at_risk  # if you know where they live, and would dose only them
@@ -40,9 +40,9 @@ scenario:  # what all sites share; a cell in the table wins
 experiments:
   campaign:
     goal: no_local_case  # none reported for three years; or no_local_infection, or elimination
-    target: 80%  # the probability that you want
+    target: 80%  # the probability of the goal that you want
     timing: every 30 days from February  # or a list of dates or months, or `optimal`
-    least_interval: 14 days  # for a search: a course of primaquine lasts up to two weeks
+    least_interval: 14 days  # between rounds, if their timing is searched for
     options:
       current care:
       better care:
@@ -53,6 +53,6 @@ experiments:
       MDA with nets:
         rounds: 3
         vector_control: 40% to 70%  # the cut in mosquitoes while the nets are new
-        vector_control_half_life_days: 580 to 690  # half last 1.6 to 1.9 years (PMC10022078)
+        vector_control_half_life_days: 580 to 690  # half of nets last this long (PMC10022078)
         vector_control_every_days: 1095  # they are replaced every three years
       # visits: {reactive_people: 20, reactive_targeting: 1 to 5}  # test people near each case

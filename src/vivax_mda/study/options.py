@@ -54,7 +54,9 @@ class Header(Settings):
         "The day on which the campaign's first year starts. Rounds can then be dated.",
     )
     shard_minutes: float | None = key(
-        None, Number(0.001, 1440), "Work in one job. Chosen from the study's size if not given."
+        None,
+        Number(0.001, 1440),
+        "Minutes of work in one [job](cluster.md#jobs). Chosen from the study's size if not given.",
     )
     layout: str | None = key(
         None, Choice(LAYOUTS), "Draws its own figures and tables for the experiments that it knows."
@@ -70,7 +72,7 @@ class Options(Settings):
     """Keys of an experiment. At the top of a study, they are the experiments' defaults."""
 
     replicates: int = key(
-        1000, arguments.REPLICATES, "Stochastic runs of each grid point, over all draws."
+        1000, arguments.REPLICATES, "Random runs of each grid point, over all its draws."
     )
     precision: float | None = key(
         None,
@@ -87,10 +89,12 @@ class Options(Settings):
     draws: int | None = key(
         None,
         Number(2, limits.DRAWS, "whole"),
-        f"Draws of the ranges and of what data leave open; {USUAL_DRAWS}, "
-        "or a quarter of `replicates` if fewer. With `precision`, the fewest that are made.",
+        f"Sets of values drawn for the uncertain inputs. If not given, {USUAL_DRAWS}, or a quarter "
+        "of `replicates` if that is fewer. With `precision`, it is the fewest that are drawn.",
     )
-    fit_years: int = key(4, Number(1, 15, "whole"), "The last years of a series that are fitted.")
+    fit_years: int = key(
+        4, Number(1, 15, "whole"), "How many of the last years of a site's cases are fitted."
+    )
     goal: str = key(
         "elimination", arguments.GOAL, "What `target`, `timing: elimination` and `options` aim at."
     )
@@ -100,7 +104,7 @@ class Options(Settings):
         None, arguments.ENGINE, "The fastest that can represent every grid point if not given."
     )
     least_interval: float = key(
-        1.0, arguments.LEAST_INTERVAL, "Least gap that a search may choose."
+        1.0, arguments.LEAST_INTERVAL, "The shortest gap between rounds that a search may choose."
     )
     starts: int = key(50, arguments.STARTS, "Starting points of the search for least burden.")
     search_replicates: int | None = key(
@@ -123,7 +127,10 @@ class Options(Settings):
         6, arguments.ROUNDS, "Most rounds tried for a `target`, unless `rounds` is varied."
     )
     bands: bool | None = key(
-        None, YesOrNo(), f"Keep quantiles of I and L over time. True up to {BANDS_UP_TO} points."
+        None,
+        YesOrNo(),
+        "Whether to keep quantiles, over time, of the people infected in blood and in liver. "
+        f"If not given, they are kept for up to {BANDS_UP_TO} grid points.",
     )
     record_every: int = key(7, Number(1, 30, "whole"), "Days between the points of curves.")
     costs: dict[str, float | Range] | None = key(
@@ -138,7 +145,7 @@ class Options(Settings):
     )
     fixed: dict[str, str] | None = key(None, FixedSites(), "Choices that the plan must keep.")
     g6pd_deficiency: float | Range | None = key(
-        None, NumberOrRange(SHARE), "Share of people with it, for [the harm](budget.md#harm)."
+        None, NumberOrRange(SHARE), "Share of people whom radical cure can [harm](budget.md#harm)."
     )
     g6pd_sensitivity: float | Range | None = key(
         None, NumberOrRange(SHARE), "Share of them whom screening finds; 0 if there is none."
