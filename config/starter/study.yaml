@@ -42,7 +42,7 @@ experiments:
     goal: no_local_case  # none reported for three years; or no_local_infection, or elimination
     target: 80%  # the probability of the goal that you want
     timing: every 30 days from February  # or a list of dates or months, or `optimal`
-    least_interval: 14 days  # between rounds, if their timing is searched for
+    least_interval: 14 days  # if a timing is searched for; primaquine takes up to two weeks
     options:
       current care:
       better care:
