@@ -26,11 +26,11 @@ onstart:
 
 
 onsuccess:
-    STUDY.finish()
+    STUDY.finish(succeeded=True)
 
 
 onerror:
-    STUDY.finish()
+    STUDY.finish(succeeded=False)
 
 
 rule all:

@@ -9,7 +9,7 @@ precision: 3%  # each site gets enough random runs to give its probabilities to 
 # max_replicates: 256  # the most runs of an option at a site; so few give a quick first look
 # draws: 128  # the fewest sets of values tried from the ranges; more show better which matter
 
-budget: 600,000  # invented: for all the sites and all six years together
+budget: 650,000  # invented: for all the sites and all six years together
 currency: $  # invented
 costs:  # invented: write your own prices, as numbers or ranges
   dose: 2.50 to 4  # invented: for each person dosed in a round, with delivery

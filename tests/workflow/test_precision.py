@@ -11,6 +11,8 @@ from in_process import report_of, run_waves
 from running import SNAKEMAKE, assert_same_tables, call, vivax_mda
 
 from vivax_mda.aggregation.estimates import at_verdict
+from vivax_mda.aggregation.plans.choosing import Decision, Strategy
+from vivax_mda.aggregation.plans.quoting import MEASURES, FreshRuns
 from vivax_mda.aggregation.precision import widths_of
 from vivax_mda.basics.errors import InputError
 from vivax_mda.study.options import Options
@@ -28,7 +30,7 @@ scenario: {mosquitoes: regulated, burn_in_years: 0}
 experiments:
   e: {timing: [0, 30, 60]}
 """
-# Imports rule out elimination at Mine and Town. Hill and Dale have so few cases that it is in doubt.
+# Imports rule out elimination at Mine and Town. At Hill and Dale it is in doubt.
 LINKED_SITES = """site,people,cases,imported
 Mine,500,80,30
 Town,500,80,30
@@ -59,7 +61,9 @@ experiments:
 def write(study=STUDY, sites=SITES):
     Path("study.yaml").write_text(study)
     Path("sites.csv").write_text(sites)
-    Path("flows.csv").write_text("from,to,cases\nMine,Town,10\nAbroad,Town,20\nHill,Dale,1\nDale,Hill,1\n")
+    Path("flows.csv").write_text(
+        "from,to,cases\nMine,Town,10\nAbroad,Town,20\nHill,Dale,1\nDale,Hill,1\n"
+    )
 
 
 def table(folder="."):
@@ -113,6 +117,28 @@ def test_one_command_gives_the_same_tables_whatever_the_shards(first_run, tmp_pa
     assert len(shards()) != len(shards(first_run))
     assert_same_tables(tmp_path, first_run, "study")
     assert "Nothing to be done" in call(command, tmp_path)
+
+
+def test_a_finished_table_is_made_again_when_the_study_needs_new_waves(rerun):
+    target = "results/study/tables/e.csv"
+    vivax_mda(".", "run", "study.yaml", target, "--config", "precision=3%", "seed=2")
+    assert table().attrs["precision"] == 0.03
+    assert (half_width(table(), "p_elimination") <= 0.03).all()
+
+
+def test_touching_cannot_stand_in_for_a_wave(rerun):
+    flags = "--touch", "--config", "seed=2"
+    assert "left no results" in vivax_mda(".", "run", "study.yaml", "tables", *flags, status=1)
+
+
+def test_the_plans_chance_everywhere_is_never_above_that_of_a_site():
+    """The second site succeeds in all the replicates that both have, and in half of its own."""
+    plan = Strategy("plan", [0, 0], 0, is_run_afresh=True)
+    fresh = FreshRuns(Decision([plan], [], [], None), [4, 4])
+    for site, successes in enumerate([[1] * 8, [1] * 8 + [0] * 8]):
+        fresh.add_site(site, np.tile(successes, (1, len(MEASURES), 1)), people=10)
+    achieved = fresh.achievement(plan, "sites")
+    assert (achieved.goal_everywhere[0], achieved.totals["sites"].mean) == (0.5, 1.5)
 
 
 def test_a_finer_precision_keeps_finished_work_and_gives_what_a_fresh_run_does(rerun, tmp_path):

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from vivax_mda.aggregation.estimates import Values, share_interval
 from vivax_mda.basics.compute.confidence import (
     Estimate,
+    at_most,
     centred_on,
     clustered_difference,
     clustered_mean,
@@ -96,14 +97,12 @@ def _whole(all_runs: Sequence[LinkedResults]) -> Values:
     closed = np.array([_filled(site.goal_met_if_closed[paired]) for site in sites])
     opened = np.array([_filled(site.goal_met[paired]) for site in sites])
     everywhere, sizes = _by_draw(met.all(axis=0), draws)
-    lower, upper = share_interval(everywhere, sizes)
-    # It cannot be likelier than at any one site, which more replicates may have shown.
-    chance = min(everywhere.sum() / sizes.sum(), *chances)
+    chance = everywhere.sum() / sizes.sum(), *share_interval(everywhere, sizes)
     gain = _paired_gain(closed.all(axis=0), opened.all(axis=0), draws[paired])
     at_goal = centred_on(sum(chances), _mean(met.sum(axis=0), draws))
     more_sites = _mean(closed.sum(axis=0) - opened.sum(axis=0), draws[paired])
     return (
-        _named("p_goal_everywhere", (chance, min(lower, chance), upper))
+        _named("p_goal_everywhere", at_most(min(chances), chance))
         | _named("sites_at_goal", _within(at_goal, 0, len(sites)))
         | _named("gain_everywhere_if_closed", gain)
         | _named("more_sites_if_closed", _within(more_sites, -len(sites), len(sites)))

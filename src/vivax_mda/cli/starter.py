@@ -26,8 +26,12 @@ from vivax_mda.study.sites.guessing import guess_source
 from vivax_mda.study.sites.remarks import Remarks
 from vivax_mda.study.sites.vocabulary import VIVAX, says
 
-_COPIED = ("flows.csv", "districts.geojson")
 _QUICK_RUN = "max_replicates: 256  # for a quick first look; delete this line for a real decision"
+_YEARS_IN = {  # Each pattern finds what comes before a year, and the year.
+    "study.yaml": r"(start_date: )(\d{4})",
+    "sites.csv": r"(?m)^([^,\n]*,)(\d{4})(?=,)",
+    "flows.csv": r"(?m)^()(\d{4})(?=,)",
+}
 _REMARKS = {
     "sheet": "a guess",
     "name": "no column names the sites, so the table is taken to be of one place",
@@ -49,13 +53,12 @@ def start_study(
         encoding = encoding and read_encoding(encoding)
     except ValueError as error:
         raise InputError(f"--encoding: {error}") from None
-    study, sites = _starter_files()
+    starter = _starter_files()
+    study = starter["study.yaml"]
     path = folder / "study.yaml"
     if table is None:
-        study = re.sub(r"(?m)^# max_replicates: .*$", _QUICK_RUN, study)
-        files = {path: study, folder / "sites.csv": sites}
-        for name in _COPIED:
-            files[folder / name] = bundled(f"config/starter/{name}").read_text(encoding="utf-8")
+        starter["study.yaml"] = re.sub(r"(?m)^# max_replicates: .*$", _QUICK_RUN, study)
+        files = {folder / name: text for name, text in starter.items()}
         print(
             f"Wrote {', '.join(map(str, write_new(files)))}.",
             "The districts, their links and shapes, and the prices are all invented. To try them:",
@@ -77,17 +80,18 @@ def without_inventions(study: str) -> str:
     return re.sub(r"(?m)^(?!sites:)(?=.*  # invented)", "# ", study)
 
 
-def _starter_files() -> tuple[str, str]:
-    """The invented data end with this year, and the campaign starts with the next."""
-    study, sites = (
-        bundled(f"config/starter/{name}").read_text(encoding="utf-8")
-        for name in ("study.yaml", "sites.csv")
-    )
-    shift = date.today().year + 1 - int(re.findall(r"start_date: (\d{4})", study)[0])
-    return (
-        re.sub(r"\b20\d\d(?=-\d\d)", lambda year: str(int(year[0]) + shift), study),
-        re.sub(r"(?m)^([^,]*),(\d{4}),", lambda row: f"{row[1]},{int(row[2]) + shift},", sites),
-    )
+def _starter_files() -> dict[str, str]:
+    """By name. The invented data end with this year, and the campaign starts with the next."""
+    files = {
+        name: bundled(f"config/starter/{name}").read_text(encoding="utf-8")
+        for name in ("study.yaml", "sites.csv", "flows.csv", "districts.geojson")
+    }
+    shift = date.today().year + 1 - int(re.findall(r"start_date: (\d{4})", files["study.yaml"])[0])
+    for name, pattern in _YEARS_IN.items():
+        files[name] = re.sub(
+            pattern, lambda found: f"{found[1]}{int(found[2]) + shift}", files[name]
+        )
+    return files
 
 
 def _verdict(path: Path) -> list[str]:

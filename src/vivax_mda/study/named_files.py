@@ -1,6 +1,6 @@
 """Read the files that a study names: its sites, links and boundaries."""
 
-import filecmp
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -76,4 +76,9 @@ class NamedFiles:
 
 def _is_starters_links(path: Path) -> bool:
     """Putting one's own districts in the starter's table must not stop it from running."""
-    return path.is_file() and filecmp.cmp(path, bundled("config/starter/flows.csv"), shallow=False)
+
+    def without_years(file: Path) -> bytes:  # `init` moves them on to end with the present one.
+        return re.sub(rb"(?m)^\d{4},", b"", file.read_bytes())
+
+    starters = bundled("config/starter/flows.csv")
+    return path.is_file() and without_years(path) == without_years(starters)

@@ -83,8 +83,8 @@ class Options(Settings):
     max_replicates: int | None = key(
         None,
         Number(2 * REPLICATES_A_DRAW, _MOST_FOR_PRECISION, "whole"),
-        f"Most runs that `precision` gives a grid point; {USUAL_LIMIT:,}, or more for a precision "
-        f"below {USUAL_PRECISION:.0%}.",
+        f"Most runs that `precision` gives a grid point, taken in fours; {USUAL_LIMIT:,}, or more "
+        f"for a precision below {USUAL_PRECISION:.0%}.",
     )
     draws: int | None = key(
         None,
@@ -158,7 +158,8 @@ class Options(Settings):
         if self.precision and draws > (most := self.sizes[-1]).draws:
             return [
                 f"draws: got {draws}, expected at most {most.draws}, since `precision` gives each "
-                f"{REPLICATES_A_DRAW} replicates and max_replicates is {most.replicates}"
+                f"{REPLICATES_A_DRAW} replicates and stops at {most.replicates:,}; "
+                "raise max_replicates"
             ]
         return []
 

@@ -17,19 +17,17 @@ from vivax_mda.workflow import costs, packing
 from vivax_mda.workflow.batches import Batches
 from vivax_mda.workflow.costs import Cost
 from vivax_mda.workflow.plan import Plan
-from vivax_mda.workflow.sizing import smallest_size
+from vivax_mda.workflow.sizing import Sized
 
 _SOLVER_SECONDS = 0.001  # for each site, each time that a plan is chosen
 
 
-def plan_budget(
-    plan: Plan, experiment: Experiment, points: list[PointTasks | str], batches: Batches
-) -> str:
+def plan_budget(plan: Plan, experiment: Experiment, sized: Sized, batches: Batches) -> str:
     """Returns the file that the report quotes. The experiment's table is planned already."""
     options, name = experiment.options, file_name(experiment.name)
     assert options.budget is not None
     assert options.aim
-    table, sites = plan.stage("aggregate")[name], _by_site(experiment, points)
+    table, sites = plan.stage("aggregate")[name], _by_site(experiment, sized.points)
     choice = ChooseJob(
         code=code_digests(["plans"]),
         table=table.outputs[0],
@@ -38,8 +36,7 @@ def plan_budget(
         aim=options.aim,
         fixed=experiment.fixed,
     )
-    common = smallest_size(points, options)
-    choosing = Cost(1 + _SOLVER_SECONDS * len(sites) * (common.draws + 20), len(sites) / 5)
+    choosing = Cost(1 + _SOLVER_SECONDS * len(sites) * (sized.common.draws + 20), len(sites) / 5)
     decision = _add_archive(plan, "choose", choice, [choice.table], choosing)
     runs = _plan_runs(plan, _groups(sites), options.goal, decision, batches)
     quote = QuoteJob(
@@ -47,7 +44,7 @@ def plan_budget(
         made_from="",
         choice=choice,
         decision=decision,
-        replicates_by_draw=common.replicates_by_draw(),
+        replicates_by_draw=sized.common.replicates_by_draw(),
         is_linked=experiment.origins is not None,
         runs=[],
     )

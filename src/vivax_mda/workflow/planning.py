@@ -30,7 +30,7 @@ from vivax_mda.workflow.budgeting import plan_budget
 from vivax_mda.workflow.costs import Cost
 from vivax_mda.workflow.plan import Plan
 from vivax_mda.workflow.pools import FROM_BRAZIL, pool_for, with_pooled_values
-from vivax_mda.workflow.sizing import sized_points, smallest_size
+from vivax_mda.workflow.sizing import Sized, sized_points
 from vivax_mda.workflow.stored_work import StoredWork
 from vivax_mda.workflow.study_tasks import StudyTasks, strands
 
@@ -63,17 +63,18 @@ def _plan_study(study: Study) -> Plan:
     plan.damaged += work.damaged
     plan.notices += [f"{file} {fault}: it is not counted" for file, fault in work.damaged.items()]
     stored = work.ranges()
-    points = [sized_points(plan, each, tasks, stored) for each in study.experiments]
-    notices += plan.shortfalls
+    sized = [sized_points(plan, each, tasks, stored) for each in study.experiments]
     batches = Batches(plan, tasks, work, study.shard_minutes)
     tables = {
         experiment.name: _plan_table(plan, experiment, own, batches, study.start_date)
-        for experiment, own in zip(study.experiments, points, strict=True)
+        for experiment, own in zip(study.experiments, sized, strict=True)
     }
     if study.backtest:
         (table,) = tables.values()
-        fewest = smallest_size(points[0], study.experiments[0].options).replicates
-        job = backtests.backtest_job(study, study.backtest, table, fewest, [*notices])
+        fewest = sized[0].common.replicates
+        job = backtests.backtest_job(
+            study, study.backtest, table, fewest, notices + plan.shortfalls
+        )
         outputs = [f"{plan.folder}/{name}" for name in backtests.OUTPUTS]
         # The baseline holds 2,000 runs of every site.
         cost = Cost(2 + len(job.cases) / 200, len(job.cases) / 2)
@@ -81,7 +82,7 @@ def _plan_study(study: Study) -> Plan:
         return plan
     quotes = {
         experiment.name: plan_budget(plan, experiment, own, batches)
-        for experiment, own in zip(study.experiments, points, strict=True)
+        for experiment, own in zip(study.experiments, sized, strict=True)
         if experiment.options.budget is not None
     }
     extras, laid_out = _plan_layout(plan, study.layout, tables) if study.layout else ({}, [])
@@ -166,18 +167,18 @@ def _add_derived(
 def _plan_table(
     plan: Plan,
     experiment: Experiment,
-    points: list[PointTasks | str],
+    sized: Sized,
     batches: Batches,
     start_date: date | None,
 ) -> str:
-    options, name = experiment.options, file_name(experiment.name)
+    options, name, points = experiment.options, file_name(experiment.name), sized.points
     job = TableJob(
         code=code_digests(["tables"]),
         made_from="",
         experiment=experiment.name,
         axes=[(axis, _coordinate(values)) for axis, values in experiment.axes.items()],
         points=points,
-        common_draws=smallest_size(points, options).draws,
+        common_draws=sized.common.draws,
         precision=options.precision,
         goal=options.goal,
         start_date=start_date,

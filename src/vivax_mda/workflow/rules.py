@@ -11,7 +11,7 @@ from typing import Any
 
 from snakemake.logging import logger
 
-from vivax_mda.basics.errors import plain_errors
+from vivax_mda.basics.errors import InputError, plain_errors
 from vivax_mda.basics.fingerprint import PACKAGE, digest
 from vivax_mda.tasks.code import vouch_for_source
 from vivax_mda.tasks.jobs import BATCHES
@@ -36,7 +36,7 @@ class PlannedWorkflow:
         # A cluster job must follow the plan that started it, whatever has finished since.
         self._variable = f"VIVAX_MDA_PLAN_{digest(workflow.modifier.namespace)}"
         self._told: set[str] = set()
-        self._waves: dict[str, list[str]] = {}  # the files that each wave leaves, by its name
+        self._waves: dict[str, list[str]] = {}  # the files that each wave waits for, by its name
         with plain_errors():
             if workflow.is_main_process:
                 self._read_study(config)
@@ -66,12 +66,23 @@ class PlannedWorkflow:
             results = Path(plan.folder).resolve()
             logger.info(f"Results go to {plan.folder}", extra={"results": results})
         self._tell(plan.notices + plan.shortfalls)
-        os.environ[self._variable] = str(stored_plan.store(plan))
+        os.environ[self._variable] = stored = str(stored_plan.store(plan))
         for line in plan.wave:
             logger.info(line, extra={"is_status": True})
         if plan.wave:
-            jobs = (job for stage in BATCHES for job in plan.stage(stage).values())
-            self._waves[uuid.uuid4().hex] = [file for job in jobs for file in job.outputs]
+            self._begin_wave(stored)
+
+    def _begin_wave(self, stored_plan_file: str) -> None:
+        """The checkpoint's output is made older than the plan, so that it must run.
+
+        Were it only missing, Snakemake would let the tables of an earlier study stand.
+        """
+        name = uuid.uuid4().hex
+        jobs = (job for stage in BATCHES for job in self.plan.stage(stage).values())
+        self._waves[name] = [stored_plan_file, *(file for job in jobs for file in job.outputs)]
+        marker = Path(self._wave_folder, f"{name}.wave")
+        marker.touch()
+        os.utime(marker, (1, 1))
 
     def _tell(self, notices: list[str]) -> None:
         for notice in notices:
@@ -81,7 +92,11 @@ class PlannedWorkflow:
 
     @property
     def wave_marker(self) -> str:
-        return str(stored_plan.SCRATCH / self.plan.folder / "{name}.wave")
+        return f"{self._wave_folder}/{{name}}.wave"
+
+    @property
+    def _wave_folder(self) -> Path:
+        return stored_plan.SCRATCH / self.plan.folder
 
     def files_of_wave(self, wildcards: Any) -> list[str]:
         return self._waves[wildcards.name]
@@ -89,8 +104,14 @@ class PlannedWorkflow:
     def await_last_wave(self) -> None:
         """Plan again after each wave. Snakemake's `get` raises until then, and it asks again."""
         while self.plan.wave:
-            self._checkpoints.finish_wave.get(name=[*self._waves][-1])
+            name, files = [*self._waves.items()][-1]
+            self._checkpoints.finish_wave.get(name=name)
             with plain_errors():
+                if not all(map(os.path.exists, files)):
+                    raise InputError(
+                        "precision: got a wave of jobs that left no results, as with --touch; "
+                        "expected a run that computes them"
+                    )
                 self._make_plan()
                 stored_plan.tidy_up(self.plan)
 
@@ -113,8 +134,10 @@ class PlannedWorkflow:
             stored_plan.tidy_up(self.plan)
         self._relay.start()
 
-    def finish(self) -> None:
+    def finish(self, succeeded: bool) -> None:
         self._relay.stop()
+        if succeeded and self.plan.wave:  # It was told to stop early, as by --until.
+            self._tell(["the precision may need more replicates than have been run so far"])
 
     def jobs(self, stage: str, only: str | None = None) -> "Jobs":
         return Jobs(self, stage, only)
@@ -157,7 +180,6 @@ class Jobs:
         return inputs
 
     def freshness(self, wildcards: Any) -> str:
-        self.workflow.await_last_wave()
         return str(
             stored_plan.freshness_file(self.workflow.plan, self.stage, self._name(wildcards))
         )

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from vivax_mda.study.definition import Experiment
-from vivax_mda.study.options import Options
 from vivax_mda.study.sizes import Size
 from vivax_mda.study.wording.phrases import counted, first_few
 from vivax_mda.tasks.definitions import PointTasks
@@ -16,9 +16,12 @@ from vivax_mda.workflow.study_tasks import StudyTasks
 from vivax_mda.workflow.waves import Place, places_of
 
 
-def sized_points(
-    plan: Plan, experiment: Experiment, tasks: StudyTasks, stored: Ranges
-) -> list[PointTasks | str]:
+class Sized(NamedTuple):
+    points: list[PointTasks | str]  # or why a point is not simulated
+    common: Size  # All that have results have these replicates, so they can be summed run by run.
+
+
+def sized_points(plan: Plan, experiment: Experiment, tasks: StudyTasks, stored: Ranges) -> Sized:
     """Adds the experiment's tasks, with the replicates that are known to be needed so far."""
     points, sizes = points_of(experiment, tasks), experiment.options.sizes
     places = [*places_of(experiment, points, stored)]
@@ -43,13 +46,8 @@ def sized_points(
             f"too few for the precision{_where(experiment, short)}. The table's notes say by how "
             "much; raise max_replicates to go on."
         )
-    return points
-
-
-def smallest_size(points: Sequence[PointTasks | str], options: Options) -> Size:
-    """Every point has these replicates, so sums over the sites can be made of them."""
-    sizes = [point.size for point in points if isinstance(point, PointTasks)]
-    return min(sizes, default=options.sizes[0])
+    with_results = [place.size for place in places if not place.is_out_of_reach]
+    return Sized(points, min(with_results, default=sizes[0]))
 
 
 def _wave_in_words(

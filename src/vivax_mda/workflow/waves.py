@@ -32,6 +32,7 @@ class Place(NamedTuple):
     points: list[int]  # their positions in the experiment
     size: Size
     is_pending: bool = False  # if so, that size is still to be run, and may prove too small
+    is_out_of_reach: bool = False  # of the model, so that it has no results
     stopped_short: Sequence[int] = ()  # the points for which the limit was too low
 
 
@@ -66,7 +67,7 @@ def _retraced(ensembles: dict[int, EnsembleTask], options: Options, stored: Rang
     while (widths := _widths(ensembles, size, options, stored)) is not None:
         too_wide = [number for number, each in widths.items() if not each.are_met]
         if not too_wide or size == sizes[-1]:
-            return Place(points, size, stopped_short=too_wide)
+            return Place(points, size, is_out_of_reach=not widths, stopped_short=too_wide)
         size = next_size(size, [*widths.values()], sizes)
     return Place(points, size, is_pending=True)
 

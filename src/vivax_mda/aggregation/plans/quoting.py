@@ -15,6 +15,7 @@ from vivax_mda.aggregation.reading import goal_of
 from vivax_mda.basics.compute.arrays import Floats
 from vivax_mda.basics.compute.confidence import (
     Estimate,
+    at_most,
     centred_on,
     clustered_mean,
     clustered_share,
@@ -110,6 +111,7 @@ class FreshRuns:
         shape = len(self.strategies), sum(sizes)
         self.sums = {name: np.zeros(shape) for name in (*MEASURES, "people")}
         self.means = {name: np.zeros(len(self.strategies)) for name in self.sums}
+        self.least_chances = np.ones(len(self.strategies))  # of the goal, at any site
         self.plan_means: dict[int, dict[str, float]] = {}  # by site
 
     def add_site(self, site: int, runs: Floats, people: float) -> None:
@@ -122,6 +124,7 @@ class FreshRuns:
         for name, values in (own | {"people": people * own["sites"]}).items():
             self.sums[name] += values[:, : self.sizes.sum()]
             self.means[name] += values.mean(axis=1)
+        self.least_chances = np.minimum(self.least_chances, own["sites"].mean(axis=1))
         means = {name: float(own[name][0].mean()) for name in _TOTALS if name in own}
         self.plan_means[site] = {name: mean for name, mean in means.items() if not math.isnan(mean)}
 
@@ -137,7 +140,7 @@ class FreshRuns:
         everywhere = self.sums["sites"][row] == len(self.plan_means)
         if len(self.sizes) < 2:  # One draw gives no interval.
             return Achievement(strategy, totals)
-        lower, upper = clustered_share(self._by_draw(everywhere), self.sizes)
+        chance = everywhere.mean(), *clustered_share(self._by_draw(everywhere), self.sizes)
         leads = self._by_draw(self.sums[aim][0] - self.sums[aim][row])
         lead = centred_on(
             self.means[aim][0] - self.means[aim][row], clustered_mean(leads, self.sizes)
@@ -145,7 +148,7 @@ class FreshRuns:
         return Achievement(
             strategy,
             totals,
-            (float(everywhere.mean()), float(lower), float(upper)),
+            at_most(self.least_chances[row], chance),
             lead,
         )
 

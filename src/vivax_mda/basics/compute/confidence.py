@@ -52,6 +52,12 @@ def centred_on(mean: float, rougher: Estimate) -> Estimate:
     return float(mean), float(mean - (centre - lower)), float(mean + (upper - centre))
 
 
+def at_most(most: float, rougher: Estimate) -> Estimate:
+    """All sites cannot meet a goal more often than one does, as more replicates may have shown."""
+    value, lower, upper = map(float, rougher)
+    return min(value, float(most)), min(lower, float(most)), upper
+
+
 def clustered_share(successes: Any, sizes: Any) -> tuple[Any, Any]:
     """Wilson's interval at the effective number of trials (Korn and Graubard 1998).
 
