@@ -75,6 +75,8 @@ def later_waves(
     """The seconds that `precision` is likely to add, at a place that has been given this size."""
     assert options.precision
     likely = max(_likely_replicates(tasks.scenarios[e.key], options.precision) for e in ensembles)
+    # A group gets what its most doubtful site needs.
+    likely *= math.sqrt(len({each.link and each.link.site for each in ensembles}))
     more = max(min(likely, options.sizes[-1].replicates) / size.replicates - 1, 0)
     places = {each.calibration for each in ensembles if each.uncertainty}
     blocks = [tasks.by_key[block_key(place, 0)] for place in places]
