@@ -18,6 +18,7 @@ from scipy.special import rel_entr
 
 from vivax_mda.basics.compute.arrays import Floats
 from vivax_mda.basics.quantities import YEAR
+from vivax_mda.engines.individual.state import AVERAGE
 from vivax_mda.model.mechanisms.surveillance import found_by_survey
 from vivax_mda.model.population import AGE_CLASSES, AGE_EDGES, shares_between
 from vivax_mda.model.scenario import Scenario
@@ -49,8 +50,9 @@ def shares_by_age(keys: dict[str, object], force: float) -> dict[str, Floats]:
     for day in SAMPLED_DAYS:
         cohort.run(day)
         hosts = cohort.people.persons[infected_slots(cohort)]
+        densities = hosts["infectiousness"] / np.maximum(AVERAGE * hosts["exposure"], 1)
         infected += np.bincount(hosts["age_class"], minlength=AGE_CLASSES)
-        density += np.bincount(hosts["age_class"], hosts["density"], AGE_CLASSES)
+        density += np.bincount(hosts["age_class"], densities, AGE_CLASSES)
     people, ones = humans * shares_between(scenario.mean_age), np.ones(AGE_CLASSES)
     found_at_full_density = found_by_survey(scenario, ones, ones)
     return {

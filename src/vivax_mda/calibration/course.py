@@ -26,6 +26,7 @@ class Course:
     """By the day since the bite, which falls at any time in day 0."""
 
     hosts: Scenario
+    bites: int  # that were spent on it
     blood_stage: Floats  # the chance of having a brood at the day's end
     cases: Floats  # reported in that day
     untouched: Floats  # the parasites that would be left if no mechanism acted
@@ -56,14 +57,14 @@ def course_of(hosts: Scenario, bites: int) -> Course:
         parts = 4 * math.ceil(10 * max(rates.recovery, rates.activation * rates.per_bite))
         ages = (np.arange(days * parts) + 0.5) / parts
         blood_stage = integrands(rates, bite_at(rates, ages)).u.reshape(days, parts).mean(axis=1)
-        return Course(hosts, blood_stage, np.zeros(days), untouched)
+        return Course(hosts, bites, blood_stage, np.zeros(days), untouched)
     blood_stage, cases = _simulated(hosts, math.ceil(bites / _BITES_IN_COHORT), days // 3)
     if not blood_stage.any():
         raise UnreachableError(
             "got keys with which every infection ends at once, so that none reaches a mosquito; "
             "expected a longer treatment_delay_days, or less care"
         )
-    return Course(hosts, blood_stage, cases, untouched)
+    return Course(hosts, bites, blood_stage, cases, untouched)
 
 
 def _simulated(hosts: Scenario, cohorts: int, least_days: int) -> Floats:

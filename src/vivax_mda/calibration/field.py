@@ -33,11 +33,17 @@ class _Correction(NamedTuple):
 _QUICK, _ROUGH = _Correction(15_000, 0.5), _Correction(60_000, 0.15)
 _FEWEST_EXACT_BITES, _MOST_EXACT_BITES = 700_000, 8_000_000
 _MOST_CORRECTIONS = 5
+# The course only gives the first guess. A correction at the place itself then sets the level.
+_COURSE_BITES = {
+    Effort.EXACT: 5 * COURSE_BITES,
+    Effort.MEDIAN: COURSE_BITES,
+    Effort.DRAW: COURSE_BITES // 4,
+}
 
 
 def field_start(scenario: Scenario, effort: Effort) -> Start:
     exact = effort is Effort.EXACT
-    response = response_of(scenario, 5 * COURSE_BITES if exact else COURSE_BITES)
+    response = response_of(scenario, _COURSE_BITES[effort])
     orbit, measurement = FieldOrbit(scenario, response), None
     orbit.settle()
     if orbit.is_endemic and not response.is_exact:
@@ -118,8 +124,8 @@ def _start(orbit: FieldOrbit, measurement: Measurement | None) -> Start:
 
 
 def _in_bands(scenario: Scenario, by_age: Floats) -> Floats:
-    bands = (shares_between(scenario.mean_age, *ages) for ages in AGE_BANDS.values())
-    return np.array([np.average(by_age, weights=people) for people in bands])
+    people = np.array([shares_between(scenario.mean_age, *ages) for ages in AGE_BANDS.values()])
+    return people @ by_age / people.sum(axis=1)
 
 
 def _onward(orbit: FieldOrbit) -> Onward:

@@ -80,7 +80,7 @@ def measure(
         cohort = Cohort(place, boosted, days, per_day, number, copies, saturation)
         settling = cohort.run(window.start)
         cohort.people.by_age[:] = 0
-        log = np.concatenate([settling, cohort.run(window.stop)[1:]])
+        log = np.concatenate([settling, cohort.run(window.stop, samples_ages=True)[1:]])
         series += _daily(log) / (cohorts * place.humans * copies)
         by_age += cohort.people.by_age.view(float).reshape(-1, 3).T
     return _compared(

@@ -20,7 +20,7 @@ from vivax_mda.model.population import AGE_CLASSES
 from vivax_mda.model.scenario import Scenario, as_simulated, hosts_only, leaves_closure
 
 COURSE_BITES = 48_000
-_RUNG_BITES = 30_000
+_MOST_RUNG_BITES = 30_000
 # Rung n has the force that would give the average person this × (2ⁿ - 1) broods.
 _BROODS = 0.03
 
@@ -83,4 +83,6 @@ def _rung(course: Course, number: int) -> Floats:
         return np.full_like(days, force), np.zeros_like(days)
 
     steady = hosts.model_copy(update={"seasonal_amplitude": 0.0})
-    return np.array(measure(steady, course, forces, None, _RUNG_BITES).offsets)
+    return np.array(
+        measure(steady, course, forces, None, min(course.bites, _MOST_RUNG_BITES)).offsets
+    )

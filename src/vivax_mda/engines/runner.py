@@ -58,7 +58,9 @@ class Runner:
         Its results come back by campaign, then in the order of the work and its replicates.
         """
         blocks = [
-            part for whole in work for part in self._split(whole, -(-self.threads // len(work)))
+            part
+            for whole in work
+            for part in self._split(whole, math.ceil(self.threads / len(work)))
         ]
         if self.threads == 1 or len(blocks) == 1:
             kept = [self._run_block(block, keep) for block in blocks]
@@ -71,8 +73,8 @@ class Runner:
         """Equal blocks, as many for each thread, in whole lanes."""
         engine, replicates = ENGINES[self.engine], whole.replicates
         largest = engine.block_size(whole.campaigns[0], whole.start)
-        count = threads * -(-len(replicates) // (largest * threads))
-        size = -(-len(replicates) // count)
+        count = threads * math.ceil(len(replicates) / (largest * threads))
+        size = math.ceil(len(replicates) / count)
         size += -size % engine.lanes
         return [
             whole._replace(replicates=replicates[first : first + size])

@@ -12,35 +12,8 @@ from vivax_mda.basics.compute.arrays import Floats
 MOST_STRATA = 256
 EXPOSURE_CLASSES = 32  # each of neighbouring strata
 # In years. The last class also stands for everybody who is older.
-AGE_EDGES = np.array(
-    [
-        0,
-        0.25,
-        0.5,
-        0.75,
-        1,
-        1.5,
-        2,
-        2.5,
-        3,
-        4,
-        5,
-        6,
-        7,
-        8,
-        10,
-        12,
-        15,
-        18,
-        20,
-        25,
-        30,
-        40,
-        50,
-        65,
-        90,
-    ]
-)
+_CHILDHOOD = (0, 0.25, 0.5, 0.75, 1, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 10, 12)
+AGE_EDGES = np.array([*_CHILDHOOD, 15, 18, 20, 25, 30, 40, 50, 65, 90])
 AGE_CLASSES = len(AGE_EDGES) - 1
 AGE_BANDS = {
     "0 to 4": (0, 5),

@@ -12,9 +12,7 @@ USUAL_PRECISION, USUAL_LIMIT = 0.03, 4096
 class Size(NamedTuple):
     replicates: int
     draws: int  # A point with nothing uncertain has no use for these.
-    is_a_step: bool = (
-        False  # If so, a larger size will have more draws, with as many replicates each.
-    )
+    is_a_step: bool = False  # If so, a larger size has more draws, with as many replicates each.
 
     def replicates_by_draw(self) -> list[int]:
         each, more = divmod(self.replicates, self.draws)

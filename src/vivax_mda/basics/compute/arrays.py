@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.floating[Any]]
 Arrays = TypeVar("Arrays", bound=tuple[Any, ...])
 _NOTHING = ctypes.c_char * 0
+_PLAIN = np.dtype(np.uint8)
 _LINE = 16  # words
 
 
@@ -31,7 +32,8 @@ def repeating(cycle: Floats, places: Floats) -> Floats:
 
 def copy_of(records: Any) -> Any:
     """NumPy copies records field by field, which is far slower than copying their bytes."""
-    return records.view(np.uint8).copy().view(records.dtype)
+    copy = np.frombuffer(bytearray(_bytes_of(records)), records.dtype)
+    return copy if records.ndim == 1 else copy.reshape(records.shape)
 
 
 def narrowed(whole_numbers: Any) -> Any:
@@ -46,4 +48,9 @@ def aligned(words: Any) -> Any:
 
 def address_of(array: Any) -> int:
     """Several times faster than `array.ctypes.data`, which each replicate would feel."""
-    return ctypes.addressof(_NOTHING.from_buffer(array.view(np.uint8)))
+    return ctypes.addressof(_NOTHING.from_buffer(_bytes_of(array)))
+
+
+def _bytes_of(array: Any) -> Any:
+    """Describing the fields of records to whoever reads them would take longer than the reading."""
+    return np.frombuffer(array, np.uint8) if getattr(array, "dtype", _PLAIN).names else array

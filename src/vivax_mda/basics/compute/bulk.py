@@ -1,6 +1,6 @@
 """Operations on many elements. Kernels get the versions in `bulk_lanes`.
 
-Those work on WIDTH elements at once, so they may write that far past the last one.
+Those work on up to WIDTH elements at once, so they may write that far past the last one.
 """
 
 import math

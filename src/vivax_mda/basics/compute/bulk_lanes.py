@@ -10,7 +10,7 @@ from vivax_mda.basics.compute import bulk
 from vivax_mda.basics.compute.bulk import BIT_PATTERNS, WIDTH
 from vivax_mda.basics.compute.elementary import log
 from vivax_mda.basics.compute.inlining import inline
-from vivax_mda.basics.compute.jit import INLINED
+from vivax_mda.basics.compute.jit import INLINED, has_avx512
 from vivax_mda.basics.compute.lanes import (
     Lanes,
     bitmask,
@@ -18,20 +18,33 @@ from vivax_mda.basics.compute.lanes import (
     fma,
     like,
     loader,
+    permuted,
     set_bits,
     store,
     to_word,
 )
 from vivax_mda.basics.compute.streams import uniform
 
-load = loader(WIDTH)
-_PLACES = np.arange(WIDTH, dtype=np.uint32)
+STRIDE = WIDTH if has_avx512() else 8  # the words that the processor holds in one vector
+load, load_stride = loader(WIDTH), loader(STRIDE)
+_PLACES = np.arange(STRIDE, dtype=np.uint32)
 _scrambled = inline(bulk.scrambled)
+# For each way to choose among eight lanes, an order that puts the chosen ones first.
+_IS_LEFT_OUT = np.arange(256)[:, None] >> np.arange(8) & 1 == 0
+_ORDERS = np.argsort(_IS_LEFT_OUT, kind="stable").astype(np.uint32).ravel()
+
+
+@inline
+def _compress_by_table(lanes: Lanes, chosen: Lanes) -> Lanes:
+    return permuted(lanes, load_stride(_ORDERS, 8 * bitmask(chosen)))
+
+
+_to_front = compress if has_avx512() else _compress_by_table
 
 
 @inline
 def _places(_: Any, start: int) -> Lanes:
-    return load(_PLACES, 0) + start
+    return load_stride(_PLACES, 0) + start
 
 
 @inline
@@ -41,7 +54,7 @@ def _random(start: int, stream: Any) -> Lanes:
 
 @inline
 def _everywhere(number: Any, _: int) -> Lanes:
-    return like(load(_PLACES, 0), number)
+    return like(load_stride(_PLACES, 0), number)
 
 
 @overload(bulk.fill, strict=False, jit_options=INLINED)
@@ -52,7 +65,7 @@ def _fill(array: Any, start: Any, value: Any) -> Any:
 @overload(bulk.fill_random, strict=False, jit_options=INLINED)
 def _fill_random(words: Any, count: Any, stream: Any) -> Any:
     def fill_random(words: Any, count: Any, stream: Any) -> None:
-        for start in range(0, count, WIDTH):
+        for start in range(0, count, STRIDE):
             store(words, start, _random(start, stream))
 
     return fill_random
@@ -62,8 +75,8 @@ def _fill_random(words: Any, count: Any, stream: Any) -> Any:
 def _fill_waits(ends: Any, count: Any, stream: Any, mean: Any, plus: Any, most: Any) -> Any:
     def fill_waits(ends: Any, count: Any, stream: Any, mean: Any, plus: Any, most: Any) -> None:
         bulk.fill_random(ends, count, stream)  # two short loops overlap better than one long one
-        for start in range(0, count, WIDTH):
-            waits = fma(log(uniform(load(ends, start))), -mean, plus - int(plus))
+        for start in range(0, count, STRIDE):
+            waits = fma(log(uniform(load_stride(ends, start))), -mean, plus - int(plus))
             store(ends, start, min(to_word(waits) + int(plus), most))
 
     return fill_waits
@@ -73,8 +86,8 @@ def _fill_waits(ends: Any, count: Any, stream: Any, mean: Any, plus: Any, most: 
 def _successes(count: Any, stream: Any, chance: Any) -> Any:
     def successes(count: Any, stream: Any, chance: Any) -> int:
         total, limit = 0, int(chance * (BIT_PATTERNS - 1))
-        for start in range(0, max(count, 1), WIDTH):  # once even for none, which spares a branch
-            chosen = (_random(start, stream) < limit) & (load(_PLACES, 0) < count - start)
+        for start in range(0, max(count, 1), STRIDE):  # once even for none, which spares a branch
+            chosen = (_random(start, stream) < limit) & (load_stride(_PLACES, 0) < count - start)
             total += set_bits(bitmask(chosen))
         return total
 
@@ -83,11 +96,15 @@ def _successes(count: Any, stream: Any, chance: Any) -> Any:
 
 def _chooser(low: Any, high: Any) -> Any:
     """Make the comparison of one vector, for arrays or numbers of these types."""
-    low_at, high_at = (load if isinstance(each, Array) else _everywhere for each in (low, high))
+    low_at, high_at = (
+        load_stride if isinstance(each, Array) else _everywhere for each in (low, high)
+    )
 
     @inline
     def choose(start: int, count: int, low: Any, high: Any) -> Lanes:
-        return (low_at(low, start) <= high_at(high, start)) & (load(_PLACES, 0) < count - start)
+        return (low_at(low, start) <= high_at(high, start)) & (
+            load_stride(_PLACES, 0) < count - start
+        )
 
     return choose
 
@@ -97,9 +114,9 @@ def _sifter(item_at: Any, low: Any, high: Any) -> Any:
 
     def sift(kept: Any, count: Any, items: Any, low: Any, high: Any) -> int:
         size = 0
-        for start in range(0, count, WIDTH):
+        for start in range(0, count, STRIDE):
             chosen = choose(start, count, low, high)
-            store(kept, size, compress(item_at(items, start), chosen))
+            store(kept, size, _to_front(item_at(items, start), chosen))
             size += set_bits(bitmask(chosen))
         return size
 
@@ -108,7 +125,7 @@ def _sifter(item_at: Any, low: Any, high: Any) -> Any:
 
 @overload(bulk.sift, strict=False, jit_options=INLINED)
 def _sift(kept: Any, count: Any, items: Any, low: Any, high: Any) -> Any:
-    return _sifter(load, low, high)
+    return _sifter(load_stride, low, high)
 
 
 @overload(bulk.find, strict=False, jit_options=INLINED)
@@ -123,7 +140,7 @@ def _how_many(count: Any, low: Any, high: Any) -> Any:
 
     def how_many(count: Any, low: Any, high: Any) -> int:
         total = 0
-        for start in range(0, count, WIDTH):
+        for start in range(0, count, STRIDE):
             total += set_bits(bitmask(choose(start, count, low, high)))
         return total
 

@@ -310,9 +310,23 @@ def store(_: Any, array: Any, start: Any, lanes: Any) -> Any:
 
 @intrinsic
 def compress(_: Any, lanes: Any, chosen: Any) -> Any:
-    """The chosen lanes, moved to the front."""
+    """The chosen lanes, moved to the front. Only AVX-512 has an instruction for it."""
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return call_llvm(builder, "experimental.vector.compress", *values, values[0])
 
     return lanes(lanes, chosen), lower
+
+
+@intrinsic
+def permuted(_: Any, lanes: Any, order: Any) -> Any:
+    """Lane i of the result is the lane that lane i of `order` names."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        result = lanes.llvm(ir.Undefined)
+        for place in map(_INDEX, range(lanes.width)):
+            element = builder.extract_element(values[0], builder.extract_element(values[1], place))
+            result = builder.insert_element(result, element, place)
+        return result
+
+    return lanes(lanes, order), lower

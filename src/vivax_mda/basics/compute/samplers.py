@@ -5,6 +5,8 @@ alike in every scenario, and similar scenarios get similar draws. Single precisi
 all but a few draws in a thousand; the doubtful ones go to `quantiles`.
 """
 
+from typing import Any
+
 import numpy as np
 
 from vivax_mda.basics.compute.elementary import (
@@ -13,6 +15,7 @@ from vivax_mda.basics.compute.elementary import (
     log1p,
     normal_quantile,
 )
+from vivax_mda.basics.compute.hashing import chance_in, int64, word
 from vivax_mda.basics.compute.inlining import inline
 from vivax_mda.basics.compute.jit import never_inline, subroutine
 from vivax_mda.basics.compute.lanes import (
@@ -66,6 +69,26 @@ def two_exits(
     return by_first, min(by_second, staying), stream
 
 
+@inline
+def second_chance(size: int, first: float, second: float) -> float:
+    """With `second_leavers`, this does what `two_exits` does, but both draws can be made at once.
+
+    Draw the `leavers` of the whole compartment once with the `first` chance, and once with this.
+    """
+    return second / max(1 - first, 1 - _LARGEST_CHANCE) if size < FEW else second
+
+
+@inline
+def second_leavers(size: int, by_first: int, drawn: int, stream: Any) -> int:
+    """Of those `drawn` for the second exit, the ones that did not leave by the first."""
+    if size >= FEW:
+        return min(int64(drawn), size - by_first)
+    gone = 0
+    for each in range(drawn if by_first else 0):
+        gone += chance_in(word(stream, each)) * (size - each) < by_first - gone
+    return drawn - gone
+
+
 @subroutine
 def _draw(size: Lanes, chance: Lanes, binomial: Lanes, bits: Lanes) -> Lanes:
     """Binomial(size, chance) where `binomial`, and elsewhere Poisson(size * chance)."""
@@ -85,11 +108,11 @@ def _draw(size: Lanes, chance: Lanes, binomial: Lanes, bits: Lanes) -> Lanes:
     while pending:
         i = lowest_set_bit(pending)
         pending &= pending - 1
-        word = int(lane(bits, i))
+        own_bits = int(lane(bits, i))
         if (bitmask(binomial) >> i) & 1:
-            exact = binomial_quantile(int(lane(size, i)), 1.0 * lane(chance, i), word)
+            exact = binomial_quantile(int(lane(size, i)), 1.0 * lane(chance, i), own_bits)
         else:
-            exact = poisson_quantile(1.0 * lane(mean, i), word)
+            exact = poisson_quantile(1.0 * lane(mean, i), own_bits)
         count = with_lane(count, i, exact)
     return count
 

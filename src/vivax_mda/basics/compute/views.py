@@ -36,7 +36,7 @@ from numba.extending import (
 )
 from numba.np.arrayobj import populate_array
 
-from vivax_mda.basics.compute.arrays import address_of, copy_of
+from vivax_mda.basics.compute.arrays import address_of
 from vivax_mda.basics.compute.jit import INLINED
 
 _WORD = np.dtype([("letters", "S24"), ("length", "int64")], align=True)
@@ -53,7 +53,7 @@ class View:
     dtype: ClassVar[np.dtype[Any]]
     _numba_type_: ClassVar[Any]
     _places: ClassVar[dict[str, int]]  # of the fields, in 64-bit words
-    memory: Any
+    memory: bytearray
 
     def __init_subclass__(cls) -> None:
         hints = get_type_hints(cls, include_extras=True)
@@ -66,21 +66,19 @@ class View:
         cls._numba_type_ = _ViewType(cls)
 
     def __init__(self, **fields: Any) -> None:
-        self._keep(np.zeros(1, self.dtype))
+        self._keep(bytearray(self.dtype.itemsize))
         for name, value in fields.items():
             setattr(self, name, value)
 
-    def _keep(self, memory: Any) -> None:
-        words = memory.view(np.uint64).data
-        vars(self).update(
-            memory=memory, _record=memory[0], _words=words, _address=address_of(memory)
-        )
+    def _keep(self, memory: bytearray) -> None:
+        record, words = np.frombuffer(memory, self.dtype)[0], memoryview(memory).cast("Q")
+        vars(self).update(memory=memory, _record=record, _words=words, _address=address_of(memory))
 
     def copy(self) -> Self:
         """The copy refers to the same arrays and views."""
         twin = object.__new__(type(self))
         vars(twin).update(vars(self))
-        twin._keep(copy_of(self.memory))
+        twin._keep(self.memory.copy())
         return twin
 
     def __getattr__(self, name: str) -> Any:

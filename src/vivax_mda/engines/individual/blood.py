@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from vivax_mda.basics.compute.bulk import WIDTH, fill_random, fill_waits, sift
-from vivax_mda.basics.compute.bulk_lanes import load
+from vivax_mda.basics.compute.bulk import fill_random, fill_waits, sift
+from vivax_mda.basics.compute.bulk_lanes import STRIDE, load_stride
 from vivax_mda.basics.compute.elementary import log
 from vivax_mda.basics.compute.hashing import int64
 from vivax_mda.basics.compute.inlining import inline
@@ -27,9 +27,9 @@ def start_broods(people: People, stream: Any, mean_steps: float, soonest: float)
     ends, old_ends, added, removed = people.words, people.found, people.chosen, people.spare
     whole, last = int(soonest), _last_step(people)
     fill_random(ends, count, stream)
-    for first in range(0, count, WIDTH):
-        density = min(max(load(densities, first), 0.0), _HIGHEST_DENSITY)
-        waits = fma(log(uniform(load(ends, first))) * density, -mean_steps, soonest - whole)
+    for first in range(0, count, STRIDE):
+        density = min(max(load_stride(densities, first), 0.0), _HIGHEST_DENSITY)
+        waits = fma(log(uniform(load_stride(ends, first))) * density, -mean_steps, soonest - whole)
         store(ends, first, min(to_word(waits) + whole, last))
         store(densities, first, density * AVERAGE)
     persons, clear_at, now = people.persons, people.clear_at, np.uint32(people.now)

@@ -26,7 +26,7 @@ class Cohort:
         copies: int = 1,
         saturation: float = 0,
     ) -> None:
-        """With a `saturation`, bites are weighed and ages are sampled, as calibration needs."""
+        """With a `saturation`, bites are weighed, as calibration needs."""
         self.day, self.steps_per_day, self._saturation = days.start, steps_per_day, saturation
         self._scenario, self._forces = scenario, forces
         past = Past(
@@ -41,6 +41,7 @@ class Cohort:
         scenario: Scenario | None = None,
         forces: Forces | None = None,
         rounds: Rounds = (),
+        samples_ages: bool = False,
     ) -> Any:
         """Go on to the start of a day, perhaps under other keys or forces.
 
@@ -49,6 +50,7 @@ class Cohort:
         log = np.zeros(until - self.day + 1, LOG)
         log[0] = self.people.site.counts, self.people.levels
         plan = self._plan(scenario or self._scenario, forces or self._forces, rounds, until)
+        plan.samples_ages = samples_ages
         self.people, self.day = run(self.people, plan, log), until
         return log
 

@@ -17,7 +17,15 @@ from vivax_mda.engines.individual.factors import monthly_factors
 from vivax_mda.engines.individual.plans import plan_of, rules_of
 from vivax_mda.engines.individual.replicate import SEED_WORDS, Past, run
 from vivax_mda.engines.individual.room import copied
-from vivax_mda.engines.individual.state import COUNTERS, FIRST_STEP, LOG, MOSQUITOES, People, Plan
+from vivax_mda.engines.individual.state import (
+    COUNTERS,
+    FIRST_STEP,
+    LEVELS,
+    LOG,
+    MOSQUITOES,
+    People,
+    Plan,
+)
 from vivax_mda.model import abundance
 from vivax_mda.model.campaign import Campaign, campaign_of
 from vivax_mda.model.mechanism import Run
@@ -99,9 +107,7 @@ class Individuals(Engine):
                 people = run(people, self._warm_up, log)
             if any(levels[name] for name in _INFECTION):
                 break
-            words = random_words(int(people.seed), np.zeros(1, int), Purpose.START, len(words))[
-                :, 0
-            ]
+            (words,) = random_words(int(people.seed), np.zeros(1, int), Purpose.START, len(words)).T
         return people
 
     @staticmethod
@@ -138,15 +144,19 @@ class Individuals(Engine):
         plan = self._plan(campaign, campaign.end_day)
         if not (last or self._held):
             self._held = list(self.populations())
-        log = self._log[:, : np.searchsorted(self.days, campaign.end_day) + 1]
-        log = log if last else copy_of(log)
+        log = self._log if last else copy_of(self._log)
+        log = log[:, : np.searchsorted(self.days, campaign.end_day) + 1]
         for people, own in zip(self._held or self.populations(), log, strict=True):
             run(people if last else copied(people), plan, own)
         return self._finished(log)
 
     def _finished(self, log: Any) -> Finished:
-        counts, levels = log["counts"].T, log["levels"].T
-        series = {name: counts[name] - counts[name][0] for name in COUNTERS}
+        words = log.view(np.int64).reshape(*log.shape, -1).T.copy()  # by name, day and replicate
+        counts, levels = (
+            words[: len(COUNTERS)],
+            dict(zip(LEVELS.names or (), words[len(COUNTERS) :], strict=True)),
+        )
+        series = dict(zip(COUNTERS, counts - counts[:, :1], strict=True))
         series |= {name: levels[name] for name in ("blood_stage", "liver_stage")}
         series["infected_mosquitoes"] = np.add(*(levels[name] for name in MOSQUITOES[1:]))
         remains = sum(series[name][-1] for name in ANY_INFECTION) > 0

@@ -6,22 +6,23 @@ from functools import lru_cache
 import numpy as np
 
 from vivax_mda.basics.compute.arrays import Floats
-from vivax_mda.basics.quantities import YEAR
 from vivax_mda.engines.engine import Steps
 from vivax_mda.engines.individual.hooks import mechanisms_with
 from vivax_mda.engines.individual.state import FIRST_STEP, Keys, Plan, Rules
+from vivax_mda.model.clock import burn_in_end
 from vivax_mda.model.mechanisms import MECHANISMS
 from vivax_mda.model.mechanisms.rounds import coverage_score
 from vivax_mda.model.scenario import DEFAULTS, Rates, Scenario, in_campaign, keys_of
 
 Rounds = tuple[tuple[int, float], ...]
+_ON_BITE, _ON_BROOD, _ON_QUARTER = map(mechanisms_with, ("on_bite", "on_new_brood", "on_quarter"))
 _NONE = np.zeros(0)
 _DEFAULT_KEYS = Keys(**{name: DEFAULTS[name] for name in Keys.kinds})
 
 
 @lru_cache(256)
 def rules_of(scenario: Scenario) -> Rules:
-    is_on = np.array([mechanism.is_on(scenario) for mechanism in MECHANISMS])
+    is_on = [mechanism.is_on(scenario) for mechanism in MECHANISMS]
     keys = _DEFAULT_KEYS.copy()
     for name, value in keys_of(scenario).items():
         if name in Keys.kinds:
@@ -29,9 +30,9 @@ def rules_of(scenario: Scenario) -> Rules:
     return Rules(
         keys=keys,
         is_on=is_on,
-        hooks_bites=is_on[mechanisms_with("on_bite")].any(),
-        hooks_broods=is_on[mechanisms_with("on_new_brood")].any(),
-        hooks_quarters=is_on[mechanisms_with("on_quarter")].any(),
+        hooks_bites=any(is_on[number] for number in _ON_BITE),
+        hooks_broods=any(is_on[number] for number in _ON_BROOD),
+        hooks_quarters=any(is_on[number] for number in _ON_QUARTER),
     )
 
 
@@ -52,7 +53,7 @@ def plan_of(
         step=step,
         steps_per_day=1 / step,
         first_step=FIRST_STEP + steps.first_step,
-        campaign_starts=FIRST_STEP + round(scenario.burn_in_years * YEAR / step),
+        campaign_starts=FIRST_STEP + round(burn_in_end(scenario) / step),
         before=rules_of(scenario),
         during=rules_of(in_campaign(scenario)),
         rounds=len(rounds),

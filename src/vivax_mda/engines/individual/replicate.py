@@ -15,7 +15,7 @@ from vivax_mda.model.scenario import Scenario, rates_of
 from vivax_mda.model.trends import Forces
 from vivax_mda.model.within_host import memory_days
 
-SEED_WORDS = 66  # two for the hashes, and four vectors for the steps' draws
+SEED_WORDS = 2
 _PAST_QUARTERS, _POINTS_IN_QUARTER = 4 * 80, 6
 
 
@@ -67,7 +67,7 @@ class Past:
     def people(self, words: Any, log: Any) -> People:
         """A replicate with no mosquitoes. Its state is the first row of the log."""
         people = self._template.copy()
-        people.seed, people.lane_streams = np.uint64(int(words[0]) << 32 | int(words[1])), words[2:]
+        people.seed = np.uint64(int(words[0]) << 32 | int(words[1]))
         people.calendar, people.log = np.zeros(self._steps + 2, CLEARING), log
         attach_site(people, self._site)
         allocate(people, self._bites.expected[-1], self._bites.hypnozoites)

@@ -63,7 +63,7 @@ def _scratch(length: int, appointments: int) -> tuple[Any, Any]:
 
 def attach_site(people: People, site: Site) -> None:
     people.site = site = site.copy()
-    people.counts_in_a_row = site.memory.view(np.int64)[: len(COUNTERS)]
+    people.counts_in_a_row = np.frombuffer(site.memory, np.int64, len(COUNTERS))
 
 
 def copied(people: People) -> People:

@@ -158,6 +158,7 @@ class Plan(View):
     leaving: float
     batch_scale: float
     saturation: float  # the mean broods of an average person, if bites are to be weighed; or 0
+    samples_ages: bool  # whether `People.by_age` counts the infected once a month
     # For each step:
     births_per_head: Annotated[Any, ArrayOf(float)]
     arrivals: Annotated[Any, ArrayOf(float)]
@@ -202,8 +203,9 @@ class People(View):
     randoms: Annotated[Any, (np.uint32, 512)]
     randoms_drawn: int
     randoms_used: int
-    lane_streams: Annotated[Any, (np.uint32, 4 * WIDTH)]
-    means: Annotated[Any, (np.float32, WIDTH)]  # of the step's Poisson counts
+    # A lane for each of the step's random counts: see `draws.py`.
+    sizes: Annotated[Any, (np.int32, WIDTH)]
+    chances: Annotated[Any, (np.float32, WIDTH)]
     drawn: Annotated[Any, (np.int32, WIDTH)]
 
     # For each slot. One more, the stand-in, is for somebody who has no state.

@@ -8,12 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from vivax_mda.basics.compute.bulk import WIDTH
-from vivax_mda.basics.compute.bulk_lanes import load
+from vivax_mda.basics.compute.bulk_lanes import STRIDE, load_stride
 from vivax_mda.basics.compute.hashing import int64, purpose, word
 from vivax_mda.basics.compute.inlining import inline
 from vivax_mda.basics.compute.jit import kernel, subroutine
-from vivax_mda.basics.compute.lanes import bitmask, set_bits, store
+from vivax_mda.basics.compute.lanes import bitmask, set_bits
 from vivax_mda.basics.quantities import YEAR
 from vivax_mda.engines.individual import hooks
 from vivax_mda.engines.individual.blood import count_cleared
@@ -23,6 +22,7 @@ from vivax_mda.engines.individual.draws import (
     IMPORTED_BITES,
     LOCAL_BITES,
     draw,
+    expect,
 )
 from vivax_mda.engines.individual.infections import take_bites, take_hold
 from vivax_mda.engines.individual.liver import release, sweep
@@ -38,8 +38,7 @@ _RELAPSES, _ACTIONS = purpose("relapse"), purpose("actions")
 @kernel
 def advance(people: People) -> bool:
     """Take the rest of the plan's steps. Returns False if it had to stop for more room."""
-    plan, seeds = people.plan, people.lane_streams
-    streams = load(seeds, 0), load(seeds, WIDTH), load(seeds, 2 * WIDTH), load(seeds, 3 * WIDTH)
+    plan = people.plan
     steps = len(plan.record_rows) - people.steps_held_back
     for index in range(people.now - plan.first_step, steps):
         people.site.campaign_has_begun = has_begun = people.now >= plan.campaign_starts
@@ -54,7 +53,7 @@ def advance(people: People) -> bool:
         if infected:
             people.levels.clear_since = people.now + 1
         if infected or plan.importation > 0 or len(plan.local_forces):
-            streams = _transmit(people, index, streams)
+            _transmit(people, index)
         people.now += 1
         if people.appointment_count:
             _keep_appointments(people)
@@ -65,8 +64,6 @@ def advance(people: People) -> bool:
             _follow_quarters(people)
         if plan.record_rows[index] >= 0:
             record(people, plan.record_rows[index])
-    for part, lanes in enumerate(streams):
-        store(seeds, part * WIDTH, lanes)
     return people.now == plan.first_step + steps
 
 
@@ -111,14 +108,14 @@ def _any_infection(people: People) -> bool:
 
 
 @inline
-def _transmit(people: People, index: int, streams: Any) -> Any:
-    plan, population, means, drawn = people.plan, people.population, people.means, people.drawn
+def _transmit(people: People, index: int) -> None:
+    plan, population, drawn = people.plan, people.population, people.drawn
     person_steps = population.humans * plan.step
-    means[LOCAL_BITES] = people.local_force * population.most_biting * person_steps
-    means[IMPORTED_BITES] = people.imported_force * person_steps
-    means[ACTIVATIONS] = people.pool_size * plan.activating[0]
-    means[DEATHS] = people.pool_size * plan.dying[0]
-    streams = draw(people, _mosquito_births(people, index), streams)
+    expect(people, LOCAL_BITES, people.local_force * population.most_biting * person_steps)
+    expect(people, IMPORTED_BITES, people.imported_force * person_steps)
+    expect(people, ACTIVATIONS, people.pool_size * plan.activating[0])
+    expect(people, DEATHS, people.pool_size * plan.dying[0])
+    draw(people, _mosquito_births(people, index))
     people.clock, people.in_mid_step, people.brood_count = people.now + 0.5, True, 0
     if drawn[ACTIVATIONS] + drawn[DEATHS]:
         stream = people.step_seed ^ _RELAPSES
@@ -128,7 +125,6 @@ def _transmit(people: People, index: int, streams: Any) -> Any:
     if people.brood_count:
         take_hold(people)
     count_cleared(people)
-    return streams
 
 
 @inline
@@ -198,7 +194,7 @@ def live_through(site: Site, rules: Rules, local_forces: Any, imported_forces: A
 def record(people: People, row: int) -> None:
     if people.plan.saturation == 0:  # calibration records every day, and has no use for this
         people.levels.liver_stage = _count_liver_stage(people)
-    elif (people.now - FIRST_STEP) % 30 == 0:
+    if people.plan.samples_ages and (people.now - FIRST_STEP) % 30 == 0:
         _sample_by_age(people)
     people.log[row].counts = people.site.counts
     people.log[row].levels = people.levels
@@ -207,8 +203,9 @@ def record(people: People, row: int) -> None:
 @inline
 def _count_liver_stage(people: People) -> int:
     dormant, clear_at, now, count = people.dormant, people.clear_at, people.now, 0
-    for first in range(0, people.slots if people.all_dormant else 0, WIDTH):
-        count += set_bits(bitmask((load(dormant, first) > 0) & (load(clear_at, first) <= now)))
+    for first in range(0, people.slots if people.all_dormant else 0, STRIDE):
+        is_dormant = (load_stride(dormant, first) > 0) & (load_stride(clear_at, first) <= now)
+        count += set_bits(bitmask(is_dormant))
     return count
 
 

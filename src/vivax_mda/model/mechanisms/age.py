@@ -5,10 +5,7 @@ Nobody ages, dies or is born in a run. A person stands for whoever is that old o
 
 from __future__ import annotations
 
-from vivax_mda.basics.quantities import (
-    SHARE,
-    Number,
-)
+from vivax_mda.basics.quantities import SHARE, Number
 from vivax_mda.basics.settings import Settings, key
 from vivax_mda.model.mechanism import Mechanism
 

@@ -5,11 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from vivax_mda.basics import limits
-from vivax_mda.basics.quantities import (
-    YEAR,
-    Choice,
-    Number,
-)
+from vivax_mda.basics.quantities import YEAR, Choice, Number
 from vivax_mda.basics.settings import Acts, Settings, key
 from vivax_mda.model.mechanism import Mechanism
 from vivax_mda.model.mechanisms.surveillance import yearly_cases

@@ -5,10 +5,7 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING, Any
 
-from vivax_mda.basics.quantities import (
-    SHARE,
-    YEAR,
-)
+from vivax_mda.basics.quantities import SHARE, YEAR
 from vivax_mda.basics.settings import Acts, Settings, key
 from vivax_mda.model.mechanism import Mechanism, Run
 from vivax_mda.model.mechanisms.at_risk import people_in_campaign

@@ -9,10 +9,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from vivax_mda.basics.compute.inlining import inline
-from vivax_mda.basics.quantities import (
-    YEAR,
-    Number,
-)
+from vivax_mda.basics.quantities import YEAR, Number
 from vivax_mda.basics.settings import Settings, key
 from vivax_mda.model.mechanism import Mechanism
 from vivax_mda.model.mechanisms.at_risk import people_at_risk

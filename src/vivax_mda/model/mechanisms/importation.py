@@ -7,10 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from vivax_mda.basics.quantities import (
-    YEAR,
-    Number,
-)
+from vivax_mda.basics.quantities import YEAR, Number
 from vivax_mda.basics.settings import Acts, Settings, key
 from vivax_mda.model.mechanism import Mechanism, Run
 from vivax_mda.model.mechanisms.surveillance import yearly_cases

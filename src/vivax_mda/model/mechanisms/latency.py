@@ -4,11 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from vivax_mda.basics.quantities import (
-    SHARE,
-    YEAR,
-    Number,
-)
+from vivax_mda.basics.quantities import SHARE, YEAR, Number
 from vivax_mda.basics.settings import Settings, key
 from vivax_mda.model.mechanism import Mechanism
 from vivax_mda.model.verbs import Bite, Person

@@ -8,14 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from vivax_mda.basics.compute.arrays import Floats, repeating
-from vivax_mda.basics.quantities import (
-    YEAR,
-    Choice,
-    Number,
-    is_list,
-    listed,
-    refusal,
-)
+from vivax_mda.basics.quantities import YEAR, Choice, Number, is_list, listed, refusal
 from vivax_mda.basics.settings import Acts, Settings, key
 from vivax_mda.model.mechanism import Mechanism
 from vivax_mda.model.outputs import level

@@ -5,11 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from vivax_mda.basics import limits
-from vivax_mda.basics.quantities import (
-    YEAR,
-    Number,
-    listed,
-)
+from vivax_mda.basics.quantities import YEAR, Number, listed
 from vivax_mda.basics.settings import Acts, Settings, key
 from vivax_mda.model.mechanism import Mechanism
 from vivax_mda.model.outputs import Outcome, Output, averted, count, lasting_chance, level

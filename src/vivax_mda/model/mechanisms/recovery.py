@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 from vivax_mda.basics import limits
-from vivax_mda.basics.quantities import (
-    Number,
-)
+from vivax_mda.basics.quantities import Number
 from vivax_mda.basics.settings import Settings, key
 from vivax_mda.model.mechanism import Mechanism
 

@@ -7,13 +7,7 @@ from statistics import NormalDist
 from typing import TYPE_CHECKING
 
 from vivax_mda.basics.compute.inlining import inline
-from vivax_mda.basics.quantities import (
-    SHARE,
-    YEAR,
-    Number,
-    listed,
-    refusal,
-)
+from vivax_mda.basics.quantities import SHARE, YEAR, Number, listed, refusal
 from vivax_mda.basics.settings import Acts, Settings, key
 from vivax_mda.model.mechanism import Mechanism
 from vivax_mda.model.mechanisms.testing import is_selected

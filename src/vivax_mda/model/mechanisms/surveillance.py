@@ -8,15 +8,7 @@ import numpy as np
 
 from vivax_mda.basics import limits
 from vivax_mda.basics.compute.arrays import Floats
-from vivax_mda.basics.quantities import (
-    SHARE,
-    YEAR,
-    Choice,
-    Number,
-    YesOrNo,
-    listed,
-    refusal,
-)
+from vivax_mda.basics.quantities import SHARE, YEAR, Choice, Number, YesOrNo, listed, refusal
 from vivax_mda.basics.ranges import Range, read_range
 from vivax_mda.basics.settings import Acts, Settings, key
 from vivax_mda.model.mechanism import Mechanism

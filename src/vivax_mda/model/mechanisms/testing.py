@@ -5,12 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from vivax_mda.basics.compute.inlining import inline
-from vivax_mda.basics.quantities import (
-    SHARE,
-    YEAR,
-    Choice,
-    Number,
-)
+from vivax_mda.basics.quantities import SHARE, YEAR, Choice, Number
 from vivax_mda.basics.settings import Acts, Settings, key
 from vivax_mda.model.mechanism import Mechanism
 from vivax_mda.model.verbs import Person

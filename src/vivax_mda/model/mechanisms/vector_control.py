@@ -9,11 +9,7 @@ import numpy as np
 
 from vivax_mda.basics import limits
 from vivax_mda.basics.compute.arrays import Floats
-from vivax_mda.basics.quantities import (
-    SHARE,
-    YEAR,
-    Number,
-)
+from vivax_mda.basics.quantities import SHARE, YEAR, Number
 from vivax_mda.basics.settings import Acts, Settings, key
 from vivax_mda.model.mechanism import Mechanism, Run
 from vivax_mda.model.mechanisms.at_risk import people_in_campaign

@@ -8,9 +8,7 @@ import numpy as np
 
 from vivax_mda.basics import limits
 from vivax_mda.basics.compute.arrays import Floats
-from vivax_mda.basics.quantities import (
-    Number,
-)
+from vivax_mda.basics.quantities import Number
 from vivax_mda.basics.settings import Acts, Settings, key
 from vivax_mda.model.mechanism import Mechanism
 from vivax_mda.model.mechanisms.vector_control import VectorControl
@@ -47,7 +45,7 @@ class WaningNets(Mechanism):
         age = np.maximum(days - VectorControl.first_act(scenario), 0)
         if scenario.vector_control_every_days is not None:
             age %= scenario.vector_control_every_days
-        return so_far * 0.5 ** (age / half_life)
+        return so_far * np.exp2(-age / half_life)
 
     @staticmethod
     def idle_keys(scenario: Scenario) -> tuple[str, ...]:

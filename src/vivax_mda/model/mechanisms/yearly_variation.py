@@ -6,9 +6,7 @@ import math
 
 import numpy as np
 
-from vivax_mda.basics.quantities import (
-    Number,
-)
+from vivax_mda.basics.quantities import Number
 from vivax_mda.basics.settings import Acts, Settings, key
 from vivax_mda.model.mechanism import Factors, Mechanism, Normals, Run
 
