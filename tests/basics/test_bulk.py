@@ -1,10 +1,16 @@
+import os
+import sys
+from pathlib import Path
+
 import numpy as np
+import pytest
 from conftest import Z
+from running import call
 from scipy import stats
 
 from vivax_mda.basics.compute import bulk, bulk_lanes  # noqa: F401 (which gives Numba its versions)
 from vivax_mda.basics.compute.hashing import chance, few, normal, word
-from vivax_mda.basics.compute.jit import kernel
+from vivax_mda.basics.compute.jit import has_avx512, kernel
 
 COUNT = 2_000_000
 
@@ -34,6 +40,14 @@ def test_bulk_operations_follow_their_plain_versions():
     assert (fast[0] == plain[0]).all()
     assert (fast[1] != plain[1]).sum() <= 2  # single precision may tip a rounding
     assert stats.kstest(fast[0] / 2**32, "uniform").pvalue > 1e-4
+
+
+@pytest.mark.skipif(not has_avx512(), reason="the test above has tried the narrow vectors")
+def test_they_do_so_with_narrow_vectors_too(tmp_path):
+    avx2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma,+bmi,+bmi2"}
+    folders = os.pathsep.join(str(folder) for folder in Path(__file__).parents[:2])
+    script = "import test_bulk; test_bulk.test_bulk_operations_follow_their_plain_versions()"
+    call([sys.executable, "-c", script], tmp_path, env=os.environ | avx2 | {"PYTHONPATH": folders})
 
 
 @kernel

@@ -8,9 +8,16 @@ from plain.mean_field import xoshiro128
 from scipy import stats
 
 from vivax_mda.basics.compute.elementary import exp_and_expm1, log, log1p
+from vivax_mda.basics.compute.hashing import word as word_of
 from vivax_mda.basics.compute.lanes import loader, store
 from vivax_mda.basics.compute.quantiles import binomial_quantile, poisson_quantile
-from vivax_mda.basics.compute.samplers import leavers, poisson, two_exits
+from vivax_mda.basics.compute.samplers import (
+    leavers,
+    poisson,
+    second_chance,
+    second_leavers,
+    two_exits,
+)
 from vivax_mda.basics.compute.streams import Purpose, next_bits, random_words
 from vivax_mda.engines.mean_field.tau_leap import LANES
 
@@ -138,6 +145,21 @@ def test_draws_from_the_streams_pass_a_chi_square_test(mean):
     edges = edges[stats.poisson.sf(edges, mean) * len(counts) > 5]  # or a cell would be too rare
     expected = np.diff([0, *stats.poisson.cdf(edges, mean), 1]) * len(counts)
     seen = np.bincount(np.searchsorted(edges, counts), minlength=len(expected))
+    assert stats.chisquare(seen, expected).pvalue > 1e-4
+
+
+def test_two_exits_drawn_at_once_are_multinomial_too():
+    random, size, first, second = np.random.default_rng(1), 4, 0.3, 0.4
+    by_first = random.binomial(size, first, 10_000)
+    drawn = random.binomial(size, second_chance(size, first, second), len(by_first))
+    with np.errstate(over="ignore"):
+        by_second = [
+            second_leavers(size, gone, more, word_of(np.uint64(1), trial))
+            for trial, (gone, more) in enumerate(zip(by_first, drawn, strict=True))
+        ]
+    cells, seen = np.unique([by_first, by_second], axis=1, return_counts=True)
+    law = stats.multinomial(size, [first, second, 1 - first - second])
+    expected = [law.pmf([one, other, size - one - other]) * seen.sum() for one, other in cells.T]
     assert stats.chisquare(seen, expected).pvalue > 1e-4
 
 

@@ -1,5 +1,6 @@
 """`make validation` is too slow for every change, so its scripts get a brief run here."""
 
+import age_surveys
 import comparison
 import pandas as pd
 import presets
@@ -13,6 +14,12 @@ def test_albinamas_placebo_arm_follows_from_its_baseline_and_its_primaquine_arm(
     figures = pd.DataFrame(trials.robinson("field")).groupby(0)[1].mean()
     assert figures["primaquine: risk by day 224"] == pytest.approx(0.30, abs=0.02)
     assert figures["placebo: risk by day 224"] == pytest.approx(0.72, abs=0.09)
+
+
+def test_a_slide_finds_fewer_of_the_immune_than_of_infants():
+    found = age_surveys.shares_by_age({"parasite_immunity_years": 3}, force=40)
+    seen = found["microscopy"] / found["pcr"]
+    assert seen[-4] < 0.5 * seen[1]
 
 
 @pytest.mark.parametrize(

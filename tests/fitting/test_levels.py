@@ -30,6 +30,12 @@ def test_each_of_so_many_equal_parts_has_one_draw(name, site_seed, count):
     assert sorted(parts) == [*range(count)]
 
 
+def test_the_two_draws_of_a_pair_lie_in_opposite_halves_of_the_usual_keys():
+    for name in SOBOL_DIMENSIONS:
+        pairs = levels(name, 256, site_seed=7).reshape(-1, 2)
+        assert ((pairs < 0.5).sum(axis=1) == 1).all(), name
+
+
 def correlations(names, seed):
     scores = [ndtri(levels(name, 64, seed, 5 if name in FITTED else None)) for name in names]
     return np.corrcoef(scores)[np.triu_indices(len(names), 1)]

@@ -1,6 +1,7 @@
 """A study with links, from its files to its table and its report."""
 
 import re
+from contextlib import chdir
 from pathlib import Path
 
 import numpy as np
@@ -61,8 +62,7 @@ def table_of(plan):
 def finished(tmp_path_factory):
     """The folder, the report and the table."""
     folder = tmp_path_factory.mktemp("linked")
-    with pytest.MonkeyPatch.context() as patch:
-        patch.chdir(folder)
+    with chdir(folder):
         write_study()
         plan = checked()
         return folder, report_of(plan), table_of(plan)

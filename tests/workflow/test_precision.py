@@ -1,6 +1,7 @@
 """`precision` gives each place the replicates that it needs, and its intervals still cover."""
 
 import shutil
+from contextlib import chdir
 from pathlib import Path
 
 import numpy as np
@@ -9,12 +10,14 @@ import xarray as xr
 from conftest import Z
 from in_process import report_of, run_waves
 from running import SNAKEMAKE, assert_same_tables, call, vivax_mda
+from scipy.special import ndtri
 
 from vivax_mda.aggregation.estimates import at_verdict
 from vivax_mda.aggregation.plans.choosing import Decision, Strategy
 from vivax_mda.aggregation.plans.quoting import MEASURES, FreshRuns
 from vivax_mda.aggregation.precision import widths_of
 from vivax_mda.basics.errors import InputError
+from vivax_mda.fitting.levels import level
 from vivax_mda.study.options import Options
 from vivax_mda.study.reading import read_study
 from vivax_mda.tasks.tally import Tally
@@ -81,8 +84,7 @@ def shards(folder="."):
 @pytest.fixture(scope="module")
 def first_run(tmp_path_factory):
     folder = tmp_path_factory.mktemp("precision")
-    with pytest.MonkeyPatch.context() as patch:
-        patch.chdir(folder)
+    with chdir(folder):
         write()
         run_waves()
     return folder
@@ -235,7 +237,28 @@ def test_bad_keys_are_refused(study_of, keys, fault):
         study_of(f"{keys}\nexperiments: {{e: {{}}}}")
 
 
-def stopped_values(random, chance, shape):
+def scores_of_site(site, draws):
+    """Normal scores of two keys, as a study would draw them for a site."""
+    levels = [[level(key, draw, 1, site) for draw in draws] for key in ("coverage", "another key")]
+    return ndtri(levels)
+
+
+def test_an_amount_that_follows_the_draws_evenly_is_known_better_than_independent_draws_give():
+    """Within a pair, the half of the range cancels. That is 64% of a normal score's variance."""
+    reaches, scores = [], []
+    for site in range(40):
+        tally, (own, _) = Tally(), scores_of_site(site, range(64))
+        for draw, score in enumerate(own):
+            tally.add(draw, {"eliminated": 0, "infections_averted": score, "replicates": 1})
+        values = at_verdict(tally)
+        assert values["infections_averted_lower"] < 0 < values["infections_averted_upper"]
+        reaches.append(values["infections_averted_upper"] - values["infections_averted"])
+        scores.append(own)
+    if_independent = 1.96 * np.std(scores) / 64**0.5
+    assert np.mean(reaches) < 0.9 * if_independent
+
+
+def stopped_values(random, site, chance, shape):
     """The stopping rule, on a model whose truth is known.
 
     Each draw has a probability from a beta distribution, and a log-normal effect of mean 1,000.
@@ -243,10 +266,14 @@ def stopped_values(random, chance, shape):
     sizes, tally = Options(precision=0.03).sizes, Tally()
     size = sizes[0]
     while True:
-        for draw in range(len(tally.totals), size.draws):
-            successes = random.binomial(4, random.beta(shape * chance, shape * (1 - chance)))
-            averted = 1000 * random.lognormal(-0.08, 0.4) * random.lognormal(-0.32, 0.8, 4).sum()
-            totals = {"eliminated": successes, "infections": 0, "infections_averted": averted}
+        draws = range(len(tally.totals), size.draws)
+        successes = random.binomial(
+            4, random.beta(shape * chance, shape * (1 - chance), len(draws))
+        )
+        effects = 1000 * np.exp(0.4 * scores_of_site(site, draws).sum(axis=0) - 0.16)
+        averted = effects * random.lognormal(-0.32, 0.8, (4, len(draws))).sum(axis=0)
+        for draw, eliminated, fewer in zip(draws, successes, averted, strict=True):
+            totals = {"eliminated": eliminated, "infections": 0, "infections_averted": fewer}
             tally.add(draw, totals | {"replicates": 4})
         values = at_verdict(tally)
         widths = widths_of(values, "elimination", 0.03, None)
@@ -262,8 +289,11 @@ def test_the_intervals_still_cover_although_they_decide_when_to_stop(chance, sha
     For a mean so skewed, docs/precision.md promises 93%.
     """
     random, trials = np.random.default_rng(1), 600
-    runs = [stopped_values(random, chance, shape) for _ in range(trials)]
+    runs = [stopped_values(random, site, chance, shape) for site in range(trials)]
     assert len({run["replicates"] for run in runs}) > 2
-    for name, truth, level in [("p_elimination", chance, 0.95), ("infections_averted", 1000, 0.93)]:
+    for name, truth, promise in [
+        ("p_elimination", chance, 0.95),
+        ("infections_averted", 1000, 0.93),
+    ]:
         covered = np.mean([run[f"{name}_lower"] <= truth <= run[f"{name}_upper"] for run in runs])
-        assert covered >= level - Z * (level * (1 - level) / trials) ** 0.5
+        assert covered >= promise - Z * (promise * (1 - promise) / trials) ** 0.5

@@ -185,7 +185,7 @@ def _curves(job: TableJob, shape: tuple[int, ...], days: int, names: list[str]) 
                 name: da.from_delayed(lazy[name], numbers.shape + extents[name], np.float32)
                 for name in names
             }
-        count = min(-(-numbers.size // _CHUNK), numbers.shape[axis])
+        count = min(math.ceil(numbers.size / _CHUNK), numbers.shape[axis])
         parts = [
             blocks(part, axis + (part.shape[axis] == 1))
             for part in np.array_split(numbers, count, axis)

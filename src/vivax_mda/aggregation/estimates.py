@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from vivax_mda.basics.compute.arrays import Floats
 from vivax_mda.basics.compute.confidence import (
     Estimate,
     clustered_mean,
@@ -19,6 +20,7 @@ from vivax_mda.model.mechanisms import OUTPUTS
 from vivax_mda.tasks.tally import CHANCE_CURVES, YEARLY_COUNTERS, Tally, count_in
 
 Values = dict[str, Any]  # numbers, arrays and words, by the name of their variable
+_FEWEST_DRAWS_TO_PAIR = 32  # With fewer, the spread between pairs is too poorly known.
 
 
 def at_verdict(tally: Tally) -> Values:
@@ -30,12 +32,25 @@ def at_verdict(tally: Tally) -> Values:
         if output.kind == "chance":
             values |= _ends(output.variable, share_interval(sums, sizes))
         elif output.paired and len(sizes) > 1:
-            values |= _ends(output.variable, clustered_mean(sums, sizes)[1:])
+            values |= _ends(output.variable, clustered_mean(*_in_pairs(tally, output.name))[1:])
         elif output.paired:
             values |= _ends(
                 output.variable, normal_mean(sums[0], tally.total(f"{output.name}_squared"), whole)
             )
     return values
+
+
+def _in_pairs(tally: Tally, output: str) -> tuple[Floats, Floats]:
+    """The output's sum, and the replicates, in each pair of draws.
+
+    The two draws of a pair lie in opposite halves of the commonest ranges (`fitting/levels.py`), so
+    their errors partly cancel. To count them as independent would overstate the error.
+    """
+    sums, sizes = tally.by_draw(output), tally.by_draw("replicates")
+    if len(sizes) < _FEWEST_DRAWS_TO_PAIR:
+        return sums, sizes
+    _, pairs = np.unique(np.array(sorted(tally.totals)) // 2, return_inverse=True)
+    return np.bincount(pairs, sums).astype(float), np.bincount(pairs, sizes).astype(float)
 
 
 def range_names(name: str) -> tuple[str, str, str]:

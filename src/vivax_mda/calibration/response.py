@@ -83,6 +83,5 @@ def _rung(course: Course, number: int) -> Floats:
         return np.full_like(days, force), np.zeros_like(days)
 
     steady = hosts.model_copy(update={"seasonal_amplitude": 0.0})
-    return np.array(
-        measure(steady, course, forces, None, min(course.bites, _MOST_RUNG_BITES)).offsets
-    )
+    bites = min(course.bites, _MOST_RUNG_BITES)
+    return np.array(measure(steady, course, forces, None, bites).offsets)

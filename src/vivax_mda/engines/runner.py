@@ -57,11 +57,8 @@ class Runner:
 
         Its results come back by campaign, then in the order of the work and its replicates.
         """
-        blocks = [
-            part
-            for whole in work
-            for part in self._split(whole, math.ceil(self.threads / len(work)))
-        ]
+        threads_each = math.ceil(self.threads / max(len(work), 1))
+        blocks = [part for whole in work for part in self._split(whole, threads_each)]
         if self.threads == 1 or len(blocks) == 1:
             kept = [self._run_block(block, keep) for block in blocks]
         else:

@@ -11,14 +11,11 @@ from vivax_mda.basics.dates import MONTHS, date_after
 from vivax_mda.basics.errors import InputError
 from vivax_mda.basics.quantities import YEAR, Number, listed
 from vivax_mda.model.mechanisms import MECHANISMS
+from vivax_mda.model.mechanisms.place import burn_in_end as burn_in_end
 from vivax_mda.model.scenario import Scenario
 
 LOCAL_INFECTION_WINDOW = 3 * YEAR
 _DAY = Number(0, limits.DAYS, "days")
-
-
-def burn_in_end(scenario: Scenario) -> int:
-    return scenario.burn_in_years * YEAR
 
 
 def lasting_change(scenario: Scenario) -> float:

@@ -198,7 +198,7 @@ class Search:
         return [int(each.sum()) for each in self.successes(candidates, replicates)]
 
     def successes(self, candidates: list[Days], replicates: range) -> list[NDArray[np.bool_]]:
-        each = replicates[: -(-len(replicates) // len(self.places))]
+        each = replicates[: math.ceil(len(replicates) / len(self.places))]
         goal = OUTPUTS[GOALS[self.aim.goal]]
         work = [
             Block(

@@ -23,6 +23,14 @@ class DamagedError(Exception):
     """A file that is not the whole result of the batch that it is named after."""
 
 
+class SetAsideError(DamagedError):
+    """A file that turned out damaged when it was read, and that is now out of the way."""
+
+    def __init__(self, path: Path, fault: object) -> None:
+        self.what_happened = f"{path} {fault} and was not counted"
+        super().__init__(f"{self.what_happened}; give the same command again to recompute it")
+
+
 def name_for(job: str) -> str:
     return hashlib.sha256(job.encode()).hexdigest()[:20]
 
@@ -87,9 +95,7 @@ def _member(path: Path, name: str) -> bytes:
         set_aside(path)
         _opened.cache_clear()  # The file that replaces it may have the same name.
         fault = error if isinstance(error, DamagedError) else "is corrupt"
-        raise DamagedError(
-            f"{path} {fault} and was not counted; give the same command again to recompute it"
-        ) from None
+        raise SetAsideError(path, fault) from None
 
 
 def get(path: str, name: str) -> Any:

@@ -5,6 +5,7 @@ quantiles never depend on how replicates were split. Counts below 16,384 are exa
 ones keep their first eleven bits, which is within 0.05%.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -74,7 +75,9 @@ class Bands:
         """(day, compartment, quantile): the least count at or below which that share lies."""
         array = self.array()
         replicates = array.shape[2] if self._histogram is None else int(array[0, 0].sum())
-        ranks = np.array([-(-replicates * round(1000 * share) // 1000) for share in QUANTILES])
+        ranks = np.array(
+            [math.ceil(replicates * round(1000 * share) / 1000) for share in QUANTILES]
+        )
         if self._histogram is None:
             bins = np.sort(array, axis=2)[:, :, ranks - 1]
         else:

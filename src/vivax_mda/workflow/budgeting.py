@@ -85,7 +85,7 @@ def _plan_runs(
 ) -> list[tuple[str, int, int]]:
     """Each group of sites runs together. Returns the file, site and first draw of each part."""
     sizes = [_size_of(group) for group in groups]
-    whole = [_cost(group, batches) for group in groups]
+    whole = [_cost(group, size, batches) for group, size in zip(groups, sizes, strict=True)]
     target = packing.job_seconds(sum(cost.seconds for cost in whole), batches.shard_minutes)
     tasks = [
         (
@@ -122,10 +122,10 @@ def _size_of(group: dict[int, list[PointTasks]]) -> Size:
     return size
 
 
-def _cost(group: dict[int, list[PointTasks]], batches: Batches) -> Cost:
+def _cost(group: dict[int, list[PointTasks]], size: Size, batches: Batches) -> Cost:
     """At most, when every option is in some strategy."""
     ensembles = [point.ensemble for points in group.values() for point in points]
-    return costs.of_replicates(ensembles, _size_of(group), batches.tasks)
+    return costs.of_replicates(ensembles, size, batches.tasks)
 
 
 def _add_archive(plan: Plan, stage: str, job: Job, inputs: list[str], cost: Cost) -> str:

@@ -34,7 +34,7 @@ COMPILE_SECONDS = 30
 # compile. That took 410 MB, and Snakemake's own processes in the job 270 MB; the rest is margin.
 BASE_MEGABYTES = 1000
 _SETTLING_DAYS = 1100
-_EXACT_SECONDS, _DRAW_SECONDS, _FITTED_DRAW_SECONDS, _HOSTS_SECONDS = 0.8, 0.04, 0.02, 0.12
+_EXACT_SECONDS, _DRAW_SECONDS, _FITTED_DRAW_SECONDS, _HOSTS_SECONDS = 0.8, 0.04, 0.02, 0.06
 _MANY_CASES, _REPLICATES_FOR_AVERTED = 250, 350
 _LINKED_SLOWER = 1.5
 _OUTBREAKS = 2  # A fitted site's futures wander, and so have this many times today's infections.

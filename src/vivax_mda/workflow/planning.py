@@ -10,7 +10,7 @@ from vivax_mda.basics.errors import InputError
 from vivax_mda.basics.fingerprint import digest
 from vivax_mda.study.definition import Experiment, Study, axis_label, file_name
 from vivax_mda.study.timing import latest_end
-from vivax_mda.tasks.archive import DamagedError
+from vivax_mda.tasks.archive import SetAsideError
 from vivax_mda.tasks.bands import band_bytes
 from vivax_mda.tasks.code import code_digests
 from vivax_mda.tasks.definitions import PointTasks, prerequisites
@@ -43,9 +43,9 @@ def plan_study(study: Study) -> Plan:
     """With `precision`, it is a plan for as far as the stored replicates show what is needed."""
     try:
         return _plan_study(study)
-    except DamagedError as fault:  # The file has been set aside, so it is now simply missing.
+    except SetAsideError as fault:  # Now the file is simply missing.
         plan = plan_study(study)
-        plan.notices.append(str(fault).rpartition(";")[0])
+        plan.notices.append(fault.what_happened)
         return plan
 
 

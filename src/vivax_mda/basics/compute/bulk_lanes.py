@@ -10,7 +10,7 @@ from vivax_mda.basics.compute import bulk
 from vivax_mda.basics.compute.bulk import BIT_PATTERNS, WIDTH
 from vivax_mda.basics.compute.elementary import log
 from vivax_mda.basics.compute.inlining import inline
-from vivax_mda.basics.compute.jit import INLINED, has_avx512
+from vivax_mda.basics.compute.jit import INLINED, has_avx2, has_avx512
 from vivax_mda.basics.compute.lanes import (
     Lanes,
     bitmask,
@@ -39,7 +39,7 @@ def _compress_by_table(lanes: Lanes, chosen: Lanes) -> Lanes:
     return permuted(lanes, load_stride(_ORDERS, 8 * bitmask(chosen)))
 
 
-_to_front = compress if has_avx512() else _compress_by_table
+_to_front = _compress_by_table if has_avx2() and not has_avx512() else compress
 
 
 @inline

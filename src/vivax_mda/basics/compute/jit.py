@@ -23,8 +23,16 @@ register_with(register_jitable(**INLINED))
 
 
 def has_avx512() -> bool:
+    return _has("+avx512f")
+
+
+def has_avx2() -> bool:
+    return _has("+avx2")
+
+
+def _has(feature: str) -> bool:
     features = numba.config.CPU_FEATURES
-    return "+avx512f" in (get_host_cpu_features() if features is None else features)
+    return feature in (get_host_cpu_features() if features is None else features)
 
 
 def kernel(function: F) -> F:

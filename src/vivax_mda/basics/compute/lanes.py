@@ -320,13 +320,11 @@ def compress(_: Any, lanes: Any, chosen: Any) -> Any:
 
 @intrinsic
 def permuted(_: Any, lanes: Any, order: Any) -> Any:
-    """Lane i of the result is the lane that lane i of `order` names."""
+    """For eight words and AVX2. Lane i of the result is the one that lane i of `order` names."""
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        result = lanes.llvm(ir.Undefined)
-        for place in map(_INDEX, range(lanes.width)):
-            element = builder.extract_element(values[0], builder.extract_element(values[1], place))
-            result = builder.insert_element(result, element, place)
-        return result
+        kind = ir.FunctionType(lanes.llvm, [lanes.llvm, order.llvm])
+        permute = cgutils.get_or_insert_function(builder.module, kind, "llvm.x86.avx2.permd")
+        return builder.call(permute, values)
 
     return lanes(lanes, order), lower

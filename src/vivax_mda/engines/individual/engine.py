@@ -152,12 +152,10 @@ class Individuals(Engine):
 
     def _finished(self, log: Any) -> Finished:
         words = log.view(np.int64).reshape(*log.shape, -1).T.copy()  # by name, day and replicate
-        counts, levels = (
-            words[: len(COUNTERS)],
-            dict(zip(LEVELS.names or (), words[len(COUNTERS) :], strict=True)),
-        )
+        counts = words[: len(COUNTERS)]
+        levels = dict(zip(LEVELS.names or (), words[len(COUNTERS) :], strict=True))
         series = dict(zip(COUNTERS, counts - counts[:, :1], strict=True))
-        series |= {name: levels[name] for name in ("blood_stage", "liver_stage")}
+        series |= {name: levels[name].copy() for name in ("blood_stage", "liver_stage")}
         series["infected_mosquitoes"] = np.add(*(levels[name] for name in MOSQUITOES[1:]))
         remains = sum(series[name][-1] for name in ANY_INFECTION) > 0
         clear_since = np.maximum(levels["clear_since"][-1] - FIRST_STEP, 0) / self.steps_per_day

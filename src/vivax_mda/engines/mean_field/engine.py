@@ -1,6 +1,7 @@
 """A block of mean-field replicates: their start, their rounds, and retiring those that end."""
 
 import copy
+import math
 
 import numpy as np
 from numba import int64
@@ -155,7 +156,7 @@ class MeanField(Engine):
 
 def _padded(columns: NDArray[np.int64]) -> NDArray[np.int64]:
     """Fill the last lanes with repeats, which are computed and never read."""
-    return np.resize(columns, -(-len(columns) // LANES) * LANES)
+    return np.resize(columns, math.ceil(len(columns) / LANES) * LANES)
 
 
 @kernel

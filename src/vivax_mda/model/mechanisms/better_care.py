@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING, Any
 
-from vivax_mda.basics.quantities import SHARE, YEAR
+from vivax_mda.basics.quantities import SHARE
 from vivax_mda.basics.settings import Acts, Settings, key
 from vivax_mda.model.mechanism import Mechanism, Run
 from vivax_mda.model.mechanisms.at_risk import people_in_campaign
+from vivax_mda.model.mechanisms.place import burn_in_end
 from vivax_mda.model.outputs import Outcome
 from vivax_mda.model.uses import Use, person_years
 
@@ -47,7 +48,7 @@ class BetterCare(Mechanism):
 
     @staticmethod
     def first_act(scenario: Scenario) -> float:
-        return scenario.burn_in_years * YEAR if BetterCare.changes_at_start(scenario) else math.inf
+        return burn_in_end(scenario) if BetterCare.changes_at_start(scenario) else math.inf
 
     @staticmethod
     def brings_forward(scenario: Scenario) -> dict[str, Acts]:

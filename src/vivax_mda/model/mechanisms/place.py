@@ -122,3 +122,8 @@ class Place(Mechanism):
         "the calibrated state{% if burn_in_years %}, {{ burn_in_years }} years before the campaign"
         "{% endif %}."
     )
+
+
+def burn_in_end(scenario: Place.Keys) -> int:
+    """The day on which the campaign's first year begins."""
+    return scenario.burn_in_years * YEAR

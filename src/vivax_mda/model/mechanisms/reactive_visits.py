@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
-from vivax_mda.basics.quantities import SHARE, YEAR, Choice, Number
+from vivax_mda.basics.quantities import SHARE, Choice, Number
 from vivax_mda.basics.settings import Acts, Settings, key
 from vivax_mda.model.mechanism import Mechanism
 from vivax_mda.model.mechanisms.care import routine_drugs
+from vivax_mda.model.mechanisms.place import burn_in_end
 from vivax_mda.model.outputs import count
 from vivax_mda.model.uses import Use
 from vivax_mda.model.verbs import Person, action
@@ -64,7 +65,7 @@ class ReactiveVisits(Mechanism):
 
     @staticmethod
     def first_act(scenario: Scenario) -> float:
-        return scenario.burn_in_years * YEAR if ReactiveVisits.is_on(scenario) else math.inf
+        return burn_in_end(scenario) if ReactiveVisits.is_on(scenario) else math.inf
 
     @classmethod
     def prices_needed(cls, scenario: Scenario, rounds: int) -> tuple[str, ...]:

@@ -9,10 +9,11 @@ import numpy as np
 
 from vivax_mda.basics import limits
 from vivax_mda.basics.compute.arrays import Floats
-from vivax_mda.basics.quantities import SHARE, YEAR, Number
+from vivax_mda.basics.quantities import SHARE, Number
 from vivax_mda.basics.settings import Acts, Settings, key
 from vivax_mda.model.mechanism import Mechanism, Run
 from vivax_mda.model.mechanisms.at_risk import people_in_campaign
+from vivax_mda.model.mechanisms.place import burn_in_end
 from vivax_mda.model.outputs import Outcome
 from vivax_mda.model.uses import Use, person_years
 
@@ -73,7 +74,7 @@ class VectorControl(Mechanism):
         if scenario.vector_control == 0 or scenario.vector_control_days == 0:
             return math.inf
         start = scenario.vector_control_start
-        return scenario.burn_in_years * YEAR if start is None else start
+        return burn_in_end(scenario) if start is None else start
 
     @staticmethod
     def warning(scenario: Scenario, end_day: float) -> str:
