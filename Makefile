@@ -4,7 +4,7 @@ CORES ?= all
 BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: paper setup test lint benchmark benchmark-scale validation lowest docs lock
+.PHONY: paper setup test lint pytest benchmark benchmark-scale validation lowest docs lock
 
 paper: setup
 	$(BIN)/vivax-mda run --paper --cores $(CORES)
@@ -13,12 +13,15 @@ setup: .venv/ready
 
 .venv/ready: envs/requirements.txt pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --requirement envs/requirements.txt
+	$(BIN)/python -m pip install --quiet --no-compile --requirement envs/requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
+	$(BIN)/python -m compileall -qq -j 0 .venv/lib || true  # pip would use one core for this
 	$(BIN)/python -m compileall -q src
 	touch $@
 
-test: lint
+test: lint pytest
+
+pytest: setup
 	$(BIN)/pytest --numprocesses 3 --dist loadgroup --no-loadscope-reorder
 
 lint: setup

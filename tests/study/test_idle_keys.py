@@ -65,3 +65,11 @@ def test_a_surveys_key_needs_a_prevalence_or_a_survey(study_of, given):
     assert expected in notices("site,people,cases\nA,5000,50")
     assert "no effect" not in notices("site,people,prevalence\nA,5000,2%")
     assert "no effect" not in notices("site,people,cases,tested,positive\nA,5000,50,300,4")
+
+
+def test_a_trend_that_goes_on_is_said_to_be_damped_only_where_there_is_immunity(notices):
+    lasting = "trend: -20%, trend_goes_on: true"
+    assert "Immunity damps a trend" in notices(lasting)
+    assert "damps" not in notices("trend: -20%")
+    no_immunity = "parasite_immunity_years: null, clinical_immunity_years: null"
+    assert "damps" not in notices(f"{lasting}, {no_immunity}")

@@ -1,6 +1,6 @@
 """The attributes that say where a result came from."""
 
-VERSION = "0.4.0"
+VERSION = "0.4.1"
 FORMAT_VERSION = 1
 
 

@@ -97,7 +97,7 @@ def _start(orbit: FieldOrbit, measurement: Measurement | None) -> Start:
         illnesses = _in_bands(scenario, measurement.illnesses_by_age)
     calibration = Calibration(
         m0=m0,
-        prevalence=prevalence,
+        prevalence=float(prevalence),
         peak_day=peak_day(np.roll(orbit.effective[0], 1), 1),
         endemic=True,
         incidence=incidence,

@@ -13,8 +13,7 @@ from vivax_mda.fitting.priors import BRAZIL, Pool
 from vivax_mda.fitting.survey import fit_survey
 from vivax_mda.model.scenario import Scenario
 from vivax_mda.model.uncertainty import Observations, Uncertainty
-from vivax_mda.study.wording.labels import share
-from vivax_mda.study.wording.phrases import counted
+from vivax_mda.study.wording.phrases import counted, percent
 
 POOR = "The fit is poor: cases swing more than the model can explain, so the forecast is doubtful."
 _FEWEST_MONTHS = 11  # a year, but for a few missing weeks
@@ -34,7 +33,7 @@ def fit_site(scenario: Scenario, uncertainty: Uncertainty, pool: Pool = BRAZIL) 
         return fit  # calibration says so
     if not survey.disagrees:
         return replace(fit, survey=survey)
-    low, _, high = map(share, survey.expected)
+    low, _, high = map(percent, survey.expected)
     disagreement = (
         "Survey and cases disagree: "
         f"{data.survey.positive:,} of {data.survey.tested:,} were positive, "

@@ -5,8 +5,11 @@ Each replicate gets a path for its local and its imported force of infection, as
 follow that path if nothing were done. The engine adds its own chance, and any campaign's effect.
 """
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,7 +18,11 @@ from vivax_mda.basics.quantities import SHARE, YEAR, Number, listed, refusal
 from vivax_mda.basics.settings import Acts, Settings, key
 from vivax_mda.model.mechanism import Factors, Mechanism, Normals, Run
 from vivax_mda.model.mechanisms.at_risk import people_at_risk
+from vivax_mda.model.mechanisms.immunity import Immunity
 from vivax_mda.model.wandering import FEW_CASES, MANY_CASES, ByLevel, Course, paths
+
+if TYPE_CHECKING:
+    from vivax_mda.model.scenario import Scenario
 
 _MOST_CASES_A_PERSON = 1.0  # at risk, in a year; no path goes higher
 
@@ -92,6 +99,16 @@ class Futures(Mechanism):
             local, imported = local * local_path, imported * imported_path
         return Factors(start.mosquitoes_for(local, imported) / usual, imported)
 
+    @staticmethod
+    def warning(scenario: Scenario, end_day: float) -> str:
+        follows_trend = scenario.trend_goes_on and scenario.trend and scenario.drift is None
+        if follows_trend and Immunity.is_on(scenario):
+            return (
+                "Immunity damps a trend that goes on: where the people at risk are often bitten, "
+                "cases can change by less than half as much as the trend says."
+            )
+        return ""
+
     topic = "The future under current care"
     assumption = """
         {% if drift.values != [none] %}The logarithm of local cases drifts by {{ drift }} a year,
@@ -99,7 +116,9 @@ class Futures(Mechanism):
         {% if wandering %}Its lasting random steps have a standard deviation of {{ wandering }} a
         year, and passing spells come on top. Two figures are for 30 and for 3,000 cases a year. A
         site whose cases were fitted has its own version of these, and of its imports', in place of
-        the preset's good and bad years. Every option meets the same futures.{% endif %}
+        the preset's good and bad years. Every option meets the same futures.
+        {% if parasite_immunity_years or clinical_immunity_years %}Where people are bitten enough to
+        be immune, the simulated cases rise and fall less than this says.{% endif %}{% endif %}
         {% if symptomatic_share %}A site with no series of cases is taken to stay much as it is,
         which makes its probabilities surer than history warrants.{% endif %}
     """
