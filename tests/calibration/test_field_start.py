@@ -70,6 +70,13 @@ def test_imported_cases_are_those_whose_latest_bite_was_imported():
     assert_mean((runs["cases"] - runs["local_cases"]) / 2, 2000, bias=60)
 
 
+def test_a_small_place_with_a_trend_gets_its_mosquitoes_to_within_a_percent():
+    """Each nudge gives other random numbers. The standard deviation should be about 0.4%."""
+    place = vm.Scenario(preset="field", humans=20_000, importation=0, trend=-0.2)
+    found = [vm.calibrate(place.replace(cases=200 + nudge / 100)).m0 for nudge in range(3)]
+    assert np.ptp(found) < 0.02 * np.mean(found)
+
+
 def test_a_trend_creates_no_local_transmission_where_all_is_imported():
     calibration = vm.calibrate(PLACE.replace(cases=500, imported_share=1, trend=0.2))
     assert calibration.m0 == 0

@@ -10,14 +10,15 @@ import xarray as xr
 from conftest import Z
 from in_process import report_of, run_waves
 from running import SNAKEMAKE, assert_same_tables, call, vivax_mda
-from scipy.special import ndtri
+from scipy.special import betaincinv, ndtr, ndtri
 
 from vivax_mda.aggregation.estimates import at_verdict
 from vivax_mda.aggregation.plans.choosing import Decision, Strategy
-from vivax_mda.aggregation.plans.quoting import MEASURES, FreshRuns
+from vivax_mda.aggregation.plans.quoting import MEASURES, FreshRuns, read_quote
 from vivax_mda.aggregation.precision import widths_of
 from vivax_mda.basics.errors import InputError
-from vivax_mda.fitting.levels import level
+from vivax_mda.fitting.draws import levels_of_inputs
+from vivax_mda.model.uncertainty import Uncertainty
 from vivax_mda.study.options import Options
 from vivax_mda.study.reading import read_study
 from vivax_mda.tasks.tally import Tally
@@ -194,6 +195,22 @@ def test_linked_groups_have_sizes_of_their_own_and_one_plan(tmp_path, monkeypatc
     assert Path("results/study/tables/e_plan.csv").read_text().count(",MDA,") >= 1
 
 
+def test_a_site_with_many_cases_gets_fewer_replicates_and_still_joins_a_plan(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write(LINKED.replace("links: flows.csv", ""), "site,people,cases\nCity,9000,600\nHill,500,3\n")
+    first, *_, last = run_waves("max_replicates=256")
+    report_of(last)
+    assert "a first wave of 128 or 256 replicates" in first.wave[0]
+    found = table()
+    assert (found["replicates"] / found["draws"]).values.tolist() == [[2, 2], [4, 4]]
+    assert found["infections_averted_q95"].notnull().all()
+    quote = read_quote("results/study/tables/e_plan.json")
+    assert quote.replicates == 256
+    assert quote.plan.totals["sites"].mean == pytest.approx(
+        sum(site.means["sites"] for site in quote.sites)
+    )
+
+
 @pytest.mark.parametrize(
     ("top", "own", "settings", "expected"),
     [
@@ -237,59 +254,67 @@ def test_bad_keys_are_refused(study_of, keys, fault):
         study_of(f"{keys}\nexperiments: {{e: {{}}}}")
 
 
-def scores_of_site(site, draws):
-    """Normal scores of two keys, as a study would draw them for a site."""
-    levels = [[level(key, draw, 1, site) for draw in draws] for key in ("coverage", "another key")]
-    return ndtri(levels)
+def inputs_of(site):
+    """Twenty uncertain inputs, as a study would draw them for a site. Only the first two matter."""
+    names = ("imported_share", "another key", *(f"idle {number}" for number in range(18)))
+    return Uncertainty(dict.fromkeys(names), seed=1, site_seed=site, sites_own=names)
 
 
-def test_an_amount_that_follows_the_draws_evenly_is_known_better_than_independent_draws_give():
-    """Within a pair, the half of the range cancels. That is 64% of a normal score's variance."""
-    reaches, scores = [], []
-    for site in range(40):
-        tally, (own, _) = Tally(), scores_of_site(site, range(64))
-        for draw, score in enumerate(own):
-            tally.add(draw, {"eliminated": 0, "infections_averted": score, "replicates": 1})
-        values = at_verdict(tally)
-        assert values["infections_averted_lower"] < 0 < values["infections_averted_upper"]
-        reaches.append(values["infections_averted_upper"] - values["infections_averted"])
-        scores.append(own)
-    if_independent = 1.96 * np.std(scores) / 64**0.5
-    assert np.mean(reaches) < 0.9 * if_independent
+@pytest.mark.parametrize("draws", [64, 50])
+def test_an_amount_that_follows_an_input_is_known_better_than_independent_draws_give(draws):
+    """The input explains 94% of the variance, though not in a straight line. Its strata are
+    unequal in 50 draws. The truth is 1, and one standard error of the coverage is 1.5%."""
+    random, reaches, covered = np.random.default_rng(1), [], []
+    for site in range(200):
+        tally, own = Tally(), levels_of_inputs(inputs_of(site), range(draws))[0]
+        amounts = 12 * (own - 0.5) ** 2 + random.normal(0, 0.22, draws)
+        for draw, amount in enumerate(amounts):
+            tally.add(draw, {"eliminated": 0, "infections_averted": amount, "replicates": 1})
+        values = at_verdict(tally, inputs_of(site))
+        lower, upper = values["infections_averted_lower"], values["infections_averted_upper"]
+        covered.append(lower <= 1 <= upper)
+        reaches.append((upper - lower) / 2 / (1.96 * amounts.std() / draws**0.5))
+    assert np.mean(reaches) < 0.6
+    assert np.mean(covered) >= 0.95 - Z * 0.015
 
 
-def stopped_values(random, site, chance, shape):
+def stopped_values(random, site, chance, shape, explained):
     """The stopping rule, on a model whose truth is known.
 
     Each draw has a probability from a beta distribution, and a log-normal effect of mean 1,000.
+    The inputs explain a share of what decides them.
     """
-    sizes, tally = Options(precision=0.03).sizes, Tally()
+    sizes, tally, inputs = Options(precision=0.03).sizes, Tally(), inputs_of(site)
     size = sizes[0]
     while True:
         draws = range(len(tally.totals), size.draws)
+        scores = explained**0.5 * ndtri(levels_of_inputs(inputs, draws)[:2])
+        scores += (1 - explained) ** 0.5 * random.normal(size=scores.shape)
         successes = random.binomial(
-            4, random.beta(shape * chance, shape * (1 - chance), len(draws))
+            4, betaincinv(shape * chance, shape * (1 - chance), ndtr(scores[0]))
         )
-        effects = 1000 * np.exp(0.4 * scores_of_site(site, draws).sum(axis=0) - 0.16)
+        effects = 1000 * np.exp(0.4 * scores.sum(axis=0) - 0.16)
         averted = effects * random.lognormal(-0.32, 0.8, (4, len(draws))).sum(axis=0)
         for draw, eliminated, fewer in zip(draws, successes, averted, strict=True):
             totals = {"eliminated": eliminated, "infections": 0, "infections_averted": fewer}
             tally.add(draw, totals | {"replicates": 4})
-        values = at_verdict(tally)
+        values = at_verdict(tally, inputs)
         widths = widths_of(values, "elimination", 0.03, None)
         if widths.are_met or size == sizes[-1]:
             return values
         size = next_size(size, [widths], sizes)
 
 
-@pytest.mark.parametrize(("chance", "shape"), [(0.02, 5), (0.1, 3), (0.5, 10)])
-def test_the_intervals_still_cover_although_they_decide_when_to_stop(chance, shape):
+@pytest.mark.parametrize(
+    ("chance", "shape", "explained"), [(0.02, 5, 0.9), (0.1, 3, 0), (0.1, 2, 1), (0.5, 10, 0.5)]
+)
+def test_the_intervals_still_cover_although_they_decide_when_to_stop(chance, shape, explained):
     """A probability's interval must hold its truth 95% of the time, within Z standard errors.
 
     For a mean so skewed, docs/precision.md promises 93%.
     """
-    random, trials = np.random.default_rng(1), 600
-    runs = [stopped_values(random, site, chance, shape) for site in range(trials)]
+    random, trials = np.random.default_rng(1), 400
+    runs = [stopped_values(random, site, chance, shape, explained) for site in range(trials)]
     assert len({run["replicates"] for run in runs}) > 2
     for name, truth, promise in [
         ("p_elimination", chance, 0.95),

@@ -5,7 +5,6 @@ from itertools import count, takewhile
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from vivax_mda.basics.compute.arrays import Floats
 from vivax_mda.basics.compute.confidence import (
@@ -16,41 +15,29 @@ from vivax_mda.basics.compute.confidence import (
     normal_mean,
     wilson,
 )
+from vivax_mda.fitting.draws import levels_of_inputs
 from vivax_mda.model.mechanisms import OUTPUTS
+from vivax_mda.model.uncertainty import Uncertainty
 from vivax_mda.tasks.tally import CHANCE_CURVES, YEARLY_COUNTERS, Tally, count_in
 
 Values = dict[str, Any]  # numbers, arrays and words, by the name of their variable
-_FEWEST_DRAWS_TO_PAIR = 32  # With fewer, the spread between pairs is too poorly known.
 
 
-def at_verdict(tally: Tally) -> Values:
+def at_verdict(tally: Tally, uncertainty: Uncertainty | None) -> Values:
     values: Values = {name: tally.total(name) for name in ("eliminated", "replicates")}
-    sizes = tally.by_draw("replicates")
+    sizes, levels = tally.by_draw("replicates"), levels_of_inputs(uncertainty, sorted(tally.totals))
     for output in (OUTPUTS[name] for name in next(iter(tally.totals.values())) if name in OUTPUTS):
         sums, whole = tally.by_draw(output.name), tally.total(output.per)
         values[output.variable] = tally.total(output.name) / whole if whole else np.nan
         if output.kind == "chance":
-            values |= _ends(output.variable, share_interval(sums, sizes))
+            values |= _ends(output.variable, share_interval(sums, sizes, levels))
         elif output.paired and len(sizes) > 1:
-            values |= _ends(output.variable, clustered_mean(*_in_pairs(tally, output.name))[1:])
+            values |= _ends(output.variable, clustered_mean(sums, sizes, levels)[1:])
         elif output.paired:
             values |= _ends(
                 output.variable, normal_mean(sums[0], tally.total(f"{output.name}_squared"), whole)
             )
     return values
-
-
-def _in_pairs(tally: Tally, output: str) -> tuple[Floats, Floats]:
-    """The output's sum, and the replicates, in each pair of draws.
-
-    The two draws of a pair lie in opposite halves of the commonest ranges (`fitting/levels.py`), so
-    their errors partly cancel. To count them as independent would overstate the error.
-    """
-    sums, sizes = tally.by_draw(output), tally.by_draw("replicates")
-    if len(sizes) < _FEWEST_DRAWS_TO_PAIR:
-        return sums, sizes
-    _, pairs = np.unique(np.array(sorted(tally.totals)) // 2, return_inverse=True)
-    return np.bincount(pairs, sums).astype(float), np.bincount(pairs, sizes).astype(float)
 
 
 def range_names(name: str) -> tuple[str, str, str]:
@@ -94,7 +81,8 @@ def chance_of(tally: Tally, output: str) -> Estimate:
     return tally.total(output) / tally.total("replicates"), float(lower), float(upper)
 
 
-def over_time(tally: Tally) -> Values:
+def over_time(tally: Tally, uncertainty: Uncertainty | None) -> Values:
+    sizes, levels = tally.by_draw("replicates"), levels_of_inputs(uncertainty, sorted(tally.totals))
     values = {
         OUTPUTS[name].curve_variable: sums / tally.total(OUTPUTS[name].per)
         for name, sums in tally.curves.items()
@@ -103,14 +91,16 @@ def over_time(tally: Tally) -> Values:
         sums = np.array(
             [tally.chances[draw][row, : len(tally.curves[name])] for draw in sorted(tally.totals)]
         )
-        values |= _ends(
-            OUTPUTS[name].curve_variable, share_interval(sums, tally.by_draw("replicates"))
-        )
+        values |= _ends(OUTPUTS[name].curve_variable, share_interval(sums, sizes, levels))
     return values
 
 
-def share_interval(successes: NDArray[np.float64], sizes: NDArray[np.float64]) -> tuple[Any, Any]:
-    return wilson(successes[0], sizes[0]) if len(sizes) == 1 else clustered_share(successes, sizes)
+def share_interval(
+    successes: Floats, sizes: Floats, levels: Floats | None = None
+) -> tuple[Any, Any]:
+    if len(sizes) == 1:
+        return wilson(successes[0], sizes[0])
+    return clustered_share(successes, sizes, levels)
 
 
 def _ends(name: str, ends: tuple[Any, ...]) -> Values:

@@ -31,7 +31,7 @@ class FinishedCampaign:
     gain: Estimate | None = None  # of a search by replicates, over the timing of least burden
 
     def values(self) -> Values:
-        values = at_verdict(self.tally) | ranges_of_averted(self.tally)
+        values = at_verdict(self.tally, self.draws.uncertainty) | ranges_of_averted(self.tally)
         values["people_at_risk"] = self.tally.total("people_at_risk") / values["replicates"]
         if self.draws.uncertainty:
             values |= over_draws(self.tally, self.draws, self.goal)

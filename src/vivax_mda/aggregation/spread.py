@@ -37,15 +37,19 @@ class Assumptions:
             for name, ranks in columns
         ]
         self._owners = [name for name, _ in polynomials for _ in range(_DEGREE)]
-        self._terms = [term for _, terms in polynomials for term in terms.T]
-        # A term is tried once the simpler ones that it builds on are in.
-        self._needs: list[tuple[int, ...]] = [
-            () if term % _DEGREE < 2 else (term - 1, term - 2) for term in range(len(self._terms))
-        ]
-        for first, second in combinations(range(0, len(self._terms), _DEGREE), 2):
+        terms = [term for _, own in polynomials for term in own.T]
+        # A term is tried once one of the two simpler ones that it builds on is in.
+        builds_on = [(term - 1, term - 2) for term in range(len(terms))]
+        for first, second in combinations(range(0, len(terms), _DEGREE), 2):
             self._owners.append("")
-            self._terms.append(self._terms[first] * self._terms[second])
-            self._needs.append((first, second))
+            terms.append(terms[first] * terms[second])
+            builds_on.append((first, second))
+        self._is_simplest = np.array(
+            [term < len(columns) * _DEGREE and term % _DEGREE < 2 for term in range(len(terms))]
+        )
+        self._builds_on = np.array(builds_on)
+        self._terms = np.transpose(terms) - np.mean(terms, axis=1)  # by draw and term
+        self._lengths = (self._terms**2).sum(axis=0)
 
     def spread(self, sums: Floats, squares: Floats, sizes: Floats) -> Spread:
         means, within = sums / sizes, int((sizes - 1).sum())
@@ -54,7 +58,7 @@ class Assumptions:
         noise = max(float((squares - sums * means).sum()), 0) / within * float((1 / sizes).mean())
         centred = means - means.mean()
         chosen, weights = self._regress(centred)
-        terms = self._centred(chosen)
+        terms = self._terms[:, chosen]
         fitted = terms @ weights
         freedom = len(means) - 1 - len(chosen)
         unexplained = float(((centred - fitted) ** 2).sum()) / freedom
@@ -82,33 +86,23 @@ class Assumptions:
             float(low), float(high), {name: float(share / excess) for name, share in shares.items()}
         )
 
-    def _centred(self, terms: Sequence[int]) -> Floats:
-        columns = (
-            np.array([self._terms[term] for term in terms])
-            .reshape(len(terms), -1 if terms else len(self._terms[0]))
-            .T
-        )
-        return columns - columns.mean(axis=0)
-
     def _regress(self, centred: Floats) -> tuple[list[int], Floats]:
         """Forward selection. The first term's test allows for all that were tried."""
         chosen: list[int] = []
-        candidates, left = self._centred(range(len(self._terms))), centred.copy()
-        while (freedom := len(centred) - 2 - len(chosen)) > len(
-            centred
-        ) / 2 - 1 and left @ left > 1e-20:
-            ready = [not needs or any(need in chosen for need in needs) for needs in self._needs]
-            lengths = (candidates**2).sum(axis=0)
-            gains = np.where(
-                ready & (lengths > 1e-6), (left @ candidates) ** 2 / np.maximum(lengths, 1e-6), 0
-            )
-            best, risk = int(gains.argmax()), (0.5 if chosen else _FALSE_ALARM / 2) / sum(ready)
-            if gains[best] * freedom <= (left @ left - gains[best]) * fdtri(
-                1, freedom, 1 - min(risk, 0.05)
-            ):
+        basis = np.zeros((len(centred), 0))  # at right angles, and spanning the chosen terms
+        # What the chosen terms leave of the means, and of each other term's squared length.
+        left, lengths, ready = centred, self._lengths, self._is_simplest
+        while 2 * (len(chosen) + 1) < len(centred) and left @ left > 1e-20:
+            gains = (left @ self._terms) ** 2 / np.maximum(lengths, 1e-6)
+            gains[~ready | (lengths <= 1e-6)] = 0
+            best, freedom = int(gains.argmax()), len(centred) - 2 - len(chosen)
+            risk = min((0.5 if chosen else _FALSE_ALARM / 2) / ready.sum(), 0.05)
+            if gains[best] * freedom <= (left @ left - gains[best]) * fdtri(1, freedom, 1 - risk):
                 break
-            unit = candidates[:, best] / lengths[best] ** 0.5
-            left = left - unit * (unit @ left)
-            candidates = candidates - np.outer(unit, unit @ candidates)
+            term = self._terms[:, best]
+            unit = (term - basis @ (term @ basis)) / lengths[best] ** 0.5
+            left, lengths = left - unit * (unit @ left), lengths - (unit @ self._terms) ** 2
+            ready = ready | (self._builds_on == best).any(axis=1)
+            basis = np.column_stack([basis, unit])
             chosen.append(best)
-        return chosen, np.linalg.lstsq(self._centred(chosen), centred)[0]
+        return chosen, np.linalg.lstsq(self._terms[:, chosen], centred)[0]

@@ -160,7 +160,8 @@ def curves(job: TableJob, point: PointTasks | str) -> Values:
         return {}
     task = point.ensemble
     bands = Bands(Results(job.sources).draws(task).most_humans()) if job.bands else None
-    values = estimates.over_time(merged(task.key, job.stored[task.key], curves=True, bands=bands))
+    tally = merged(task.key, job.stored[task.key], curves=True, bands=bands)
+    values = estimates.over_time(tally, task.uncertainty)
     if bands is not None:
         values["blood_stage_quantile"], values["liver_stage_quantile"] = bands.quantiles().swapaxes(
             0, 1

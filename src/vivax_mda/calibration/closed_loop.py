@@ -28,7 +28,8 @@ _YEARS = 3
 _TOLERATED = 0.1  # beyond four standard errors
 # A replicate has the place's own size, as far as that gives so many bites a year.
 _FEWEST_BITES_A_YEAR, _MOST_BITES_A_YEAR = 300, 25_000
-_FEWEST_REPLICATES, _MOST_REPLICATES = 8, 64
+_FEWEST_REPLICATES, _MOST_FOR_A_CHECK = 8, 64
+_MOST_FOR_A_TREND = 1024  # These set m0, and an error of 1% in it can be 6% in six years.
 _MOST_TRIALS = 8
 _FELL_TOO_FAST = "Cases cannot fall as fast as the trend says, even with no mosquitoes, so m0 is 0."
 _IMPORTS_LEVEL_OFF = (
@@ -53,7 +54,7 @@ def checked(scenario: Scenario, response: Response, start: Start, effort: Effort
         if start.calibration.m0 == 0 and start.local_force.any():
             notes.append(_FELL_TOO_FAST)
     elif effort is not Effort.DRAW and not response.is_exact:
-        ratio = _ratio(scenario, response, start, 400_000 if exact else 60_000)
+        ratio = _ratio(scenario, response, start, 400_000 if exact else 60_000, _MOST_FOR_A_CHECK)
         if abs(ratio.mean - 1) > _TOLERATED + 4 * ratio.error:
             notes.append(
                 f"The place does not hold its data: with no campaign, the model has "
@@ -65,14 +66,19 @@ def checked(scenario: Scenario, response: Response, start: Start, effort: Effort
 
 def _carrying_on(scenario: Scenario, response: Response, start: Start, bites: float) -> Start:
     """By the secant method. The first guess is right where nobody is bitten twice."""
-    factor, ratio, slope = 1.0, _ratio(scenario, response, start, bites), 1.0
+
+    def ratio_with(factor: float) -> Ratio:
+        return _ratio(scenario, response, _with_mosquitoes(start, factor), bites, _MOST_FOR_A_TREND)
+
+    factor, ratio, slope = 1.0, ratio_with(1.0), 1.0
     if not start.local_force.any():
         return start
     for _ in range(_MOST_TRIALS):
-        if abs(ratio.mean - 1) < max(2 * ratio.error, 0.005) or (factor == 0 and ratio.mean > 1):
-            return _with_mosquitoes(start, factor)
         tried = min(max(factor + (1 - ratio.mean) / slope, 0), 4 * max(factor, 1))
-        found = _ratio(scenario, response, _with_mosquitoes(start, tried), bites)
+        # The last step is taken untried. To stop short of it would favour the first guess.
+        if abs(ratio.mean - 1) < max(2 * ratio.error, 0.005) or factor == tried == 0:
+            return _with_mosquitoes(start, tried)
+        found = ratio_with(tried)
         if abs(found.mean - ratio.mean) > 4 * ratio.error:
             slope = max((found.mean - ratio.mean) / (tried - factor), slope / 4)
         else:
@@ -96,7 +102,9 @@ def _with_mosquitoes(start: Start, factor: float) -> Start:
     )
 
 
-def _ratio(scenario: Scenario, response: Response, start: Start, bites: float) -> Ratio:
+def _ratio(
+    scenario: Scenario, response: Response, start: Start, bites: float, most_replicates: int
+) -> Ratio:
     """In reported cases if there are any, and otherwise in prevalence."""
     days = YEAR * (1 if start.growth or start.imported_growth else _YEARS)
     simulated = np.arange(-start.settling_days, days) + 0.5
@@ -108,7 +116,7 @@ def _ratio(scenario: Scenario, response: Response, start: Start, bites: float) -
     place, copies = scaled_place(scenario, min(people, bites / each / _FEWEST_REPLICATES))
     place = place.model_copy(update={"mosquitoes": "regulated", "burn_in_years": 0})
     count = round(bites / (each * place.humans * copies))
-    replicates = range(min(max(count, _FEWEST_REPLICATES), _MOST_REPLICATES))
+    replicates = range(min(max(count, _FEWEST_REPLICATES), most_replicates))
     campaign, recorded = campaign_of(place, [], days), np.arange(0, days + 1, 5)
     needs = Individuals.needs(campaign, start)
     engine = Individuals(place, start, Seeds(0, 0), replicates, recorded, needs, copies)

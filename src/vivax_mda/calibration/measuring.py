@@ -80,8 +80,9 @@ def measure(
         cohort = Cohort(place, boosted, days, per_day, number, copies, saturation)
         settling = cohort.run(window.start)
         cohort.people.by_age[:] = 0
-        log = np.concatenate([settling, cohort.run(window.stop, samples_ages=True)[1:]])
-        series += _daily(log) / (cohorts * place.humans * copies)
+        in_window = cohort.run(window.stop, samples_ages=True)
+        daily = np.hstack([_daily(settling), _daily(in_window)])
+        series += daily / (cohorts * place.humans * copies)
         by_age += cohort.people.by_age.view(float).reshape(-1, 3).T
     return _compared(
         place, course, boosted, days, window, saturation, series, by_age, cohorts * copies

@@ -89,14 +89,15 @@ def _size(study: Study, plan: Plan, doubts: int) -> list[str]:
 
 
 def _replicates(experiment: Experiment) -> str:
-    first, last = experiment.options.sizes[0], experiment.options.sizes[-1]
+    sizes = {size for point in experiment.points for size in experiment.sizes_of(point)}
 
-    def span(fewest: int, most: int, noun: str) -> str:
+    def span(counts: list[int], noun: str) -> str:
+        fewest, most = min(counts), max(counts)
         return (f"{fewest:,} to " if fewest < most else "") + counted(most, noun)
 
-    words = span(first.replicates, last.replicates, "replicate")
+    words = span([size.replicates for size in sizes], "replicate")
     if any(point.uncertainty for point in experiment.points):
-        words += f" over {span(first.draws, last.draws, 'draw')}"
+        words += f" over {span([size.draws for size in sizes], 'draw')}"
     if precision := experiment.options.precision:
         words += f", as a precision of {100 * precision:g}% needs"
     return words

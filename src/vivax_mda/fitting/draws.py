@@ -1,11 +1,15 @@
 """A draw is one value of every uncertain key, and of what the data leave open."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from statistics import NormalDist
 
+import numpy as np
+
+from vivax_mda.basics.compute.arrays import Floats
 from vivax_mda.fitting.fit import Fit
-from vivax_mda.fitting.levels import level
+from vivax_mda.fitting.levels import level, levels
 from vivax_mda.model.scenario import Scenario, quantile, transmission_only
 from vivax_mda.model.uncertainty import FITTED, Uncertainty
 
@@ -26,13 +30,7 @@ class Draws:
         """As standard normals, before the data have narrowed them."""
         if draw is None or (known := self.uncertainty) is None:
             return {}
-        fitted = FITTED if known.observations else ()
-        scores = {}
-        for name in (*known.ranges, *fitted):
-            is_the_sites = name in known.sites_own or name in fitted
-            share = level(name, draw, known.seed, known.site_seed if is_the_sites else None)
-            scores[name] = _NORMAL.inv_cdf(min(max(share, _RAREST_LEVEL), 1 - _RAREST_LEVEL))
-        return scores
+        return {name: _score(name, draw, *seeds) for name, seeds in _seeds_by_input(known).items()}
 
     @cached_property
     def share_one_place(self) -> bool:
@@ -65,3 +63,27 @@ class Draws:
         if known.observations is None:
             return scenario
         return scenario.model_copy(update=self.fit.keys(scenario, known.observations, scores))
+
+
+def levels_of_inputs(uncertainty: Uncertainty | None, draws: Sequence[int]) -> Floats | None:
+    """Where in its range each uncertain input lies, by input and draw."""
+    if uncertainty is None:
+        return None
+    inputs = _seeds_by_input(uncertainty)
+    return np.array([levels(name, draws, *seeds) for name, seeds in inputs.items()])
+
+
+def _seeds_by_input(uncertainty: Uncertainty) -> dict[str, tuple[int, int | None]]:
+    """The study's, and the site's if the input is its own."""
+    fitted = FITTED if uncertainty.observations else ()
+    own = {*uncertainty.sites_own, *fitted}
+    return {
+        name: (uncertainty.seed, uncertainty.site_seed if name in own else None)
+        for name in (*uncertainty.ranges, *fitted)
+    }
+
+
+@lru_cache(1 << 15)  # Each option of a site asks for the same.
+def _score(name: str, draw: int, seed: int, site_seed: int | None) -> float:
+    share = level(name, draw, seed, site_seed)
+    return _NORMAL.inv_cdf(min(max(share, _RAREST_LEVEL), 1 - _RAREST_LEVEL))

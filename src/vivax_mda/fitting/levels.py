@@ -4,11 +4,14 @@ A quantity's levels depend on its name and the seed alone. Adding another range,
 or another key to the model therefore moves none of them, and more draws only add to fewer.
 """
 
+from collections.abc import Sequence
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from vivax_mda.basics.compute.arrays import Floats
 from vivax_mda.basics.fingerprint import digest
 
 # The dimension of the Sobol sequence for each quantity that is commonly uncertain. These
@@ -47,15 +50,26 @@ _FEWEST_POINTS_LOG2 = 6
 
 def level(name: str, draw: int, seed: int, site_seed: int | None = None) -> float:
     """With a `site_seed`, the level is that site's own and unrelated to other sites'."""
-    log2_count = max(draw.bit_length(), _FEWEST_POINTS_LOG2)
-    if name in SOBOL_DIMENSIONS:
-        digits = int(_sobol(seed, log2_count)[draw, SOBOL_DIMENSIONS[name]])
-    else:
-        digits = int(_shuffled(name, seed, log2_count)[draw])
+    return float(_as_level(int(_digits(name, draw, seed)[draw]), name, site_seed))
+
+
+def levels(name: str, draws: Sequence[int], seed: int, site_seed: int | None = None) -> Floats:
+    return np.asarray(_as_level(_digits(name, max(draws), seed)[draws], name, site_seed))
+
+
+def _as_level(digits: Any, name: str, site_seed: int | None) -> Any:
     if site_seed is not None:
         # Flipping the same binary digits in every draw keeps the draws evenly spread.
-        digits ^= _site_digits(name, site_seed)
+        digits = digits ^ _site_digits(name, site_seed)
     return (digits + 0.5) / (1 << _BITS)
+
+
+def _digits(name: str, last_draw: int, seed: int) -> NDArray[np.int32]:
+    """Of the levels of all the draws up to that one, and perhaps of some more."""
+    log2_count = max(last_draw.bit_length(), _FEWEST_POINTS_LOG2)
+    if name in SOBOL_DIMENSIONS:
+        return _sobol(seed, log2_count)[:, SOBOL_DIMENSIONS[name]]
+    return _shuffled(name, seed, log2_count)
 
 
 @lru_cache(8)

@@ -10,6 +10,7 @@ from vivax_mda.basics.dates import month_number
 from vivax_mda.basics.fingerprint import digest
 from vivax_mda.basics.ranges import Range
 from vivax_mda.basics.settings import Acts
+from vivax_mda.model.mechanisms.surveillance import yearly_cases
 from vivax_mda.model.scenario import KEYS, Scenario, idle_keys
 from vivax_mda.model.uncertainty import Observations, Uncertainty
 from vivax_mda.study.accounts import Accounts
@@ -18,6 +19,7 @@ from vivax_mda.study.links.table import LinksTable
 from vivax_mda.study.options import BANDS_UP_TO, Options
 from vivax_mda.study.sites.table import SitesTable
 from vivax_mda.study.sites.yearly import YearlyCases
+from vivax_mda.study.sizes import FEWER_REPLICATES_A_DRAW, MANY_CASES, Size
 from vivax_mda.study.timing import Timing
 
 
@@ -61,6 +63,13 @@ class Experiment:
     def bands(self) -> bool:
         wanted = self.options.bands
         return len(self.points) <= BANDS_UP_TO if wanted is None else wanted
+
+    def sizes_of(self, point: Point) -> list[Size]:
+        """Those that it may get. Linked sites get the same, to be added up run by run."""
+        is_busy = point.scenario and yearly_cases(point.scenario) >= MANY_CASES
+        if self.options.precision and is_busy and point.uncertainty and self.origins is None:
+            return self.options.steps(FEWER_REPLICATES_A_DRAW)
+        return self.options.sizes
 
     def place_of(self, point: Point) -> str:
         place = f"experiment {self.name}"

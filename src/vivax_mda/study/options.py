@@ -83,7 +83,7 @@ class Options(Settings):
     max_replicates: int | None = key(
         None,
         Number(2 * REPLICATES_A_DRAW, _MOST_FOR_PRECISION, "whole"),
-        f"Most runs that `precision` gives a grid point, taken in fours; {USUAL_LIMIT:,}, or more "
+        f"Most runs that `precision` gives a grid point; {USUAL_LIMIT:,}, or more "
         f"for a precision below {USUAL_PRECISION:.0%}.",
     )
     draws: int | None = key(
@@ -174,5 +174,10 @@ class Options(Settings):
         if self.precision is None:
             usual_draws = min(USUAL_DRAWS, max(self.replicates // REPLICATES_A_DRAW, 1))
             return [Size(self.replicates, self.draws or usual_draws)]
+        return self.steps(REPLICATES_A_DRAW)
+
+    def steps(self, replicates_a_draw: int) -> list[Size]:
+        """The sizes that `precision` climbs."""
+        assert self.precision
         limit = self.max_replicates or min(usual_limit(self.precision), _MOST_FOR_PRECISION)
-        return steps(self.draws or 0, limit)
+        return steps(self.draws or 0, limit, replicates_a_draw)

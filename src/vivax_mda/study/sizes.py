@@ -3,7 +3,12 @@
 from itertools import count, takewhile
 from typing import NamedTuple
 
+from vivax_mda.basics import limits
+
 REPLICATES_A_DRAW = 4  # about where a second spent on draws and one on replicates gain as much
+# From so many cases a year, replicates are slow and differ little beside the draws. A draw then
+# gets fewer, but more than one, which would not show their noise.
+MANY_CASES, FEWER_REPLICATES_A_DRAW = 500, 2
 # With fewer draws, no interval of a probability is within 3%, even if every replicate fails.
 USUAL_DRAWS = 64
 USUAL_PRECISION, USUAL_LIMIT = 0.03, 4096
@@ -18,19 +23,23 @@ class Size(NamedTuple):
         each, more = divmod(self.replicates, self.draws)
         return [each + (draw < more) for draw in range(self.draws)]
 
+    def in_full(self) -> "Size":
+        """With as many replicates in each draw as any other place has."""
+        return self._replace(replicates=REPLICATES_A_DRAW * self.draws) if self.is_a_step else self
+
 
 def usual_limit(precision: float) -> int:
     """About four times the independent replicates that a probability of a half would need."""
     return round(USUAL_LIMIT * max(USUAL_PRECISION / precision, 1) ** 2)
 
 
-def steps(fewest_draws: int, most_replicates: int) -> list[Size]:
+def steps(fewest_draws: int, most_replicates: int, replicates_a_draw: int) -> list[Size]:
     """64, 80, 96, 128, 160 draws and so on, up to the limit. Each step holds the one before.
 
     Every precision climbs the same steps, so it can use the shards that another has left.
     """
-    most = most_replicates // REPLICATES_A_DRAW
+    most = min(most_replicates // replicates_a_draw, limits.DRAWS)
     rising = (USUAL_DRAWS * quarters // 4 << power for power in count() for quarters in (4, 5, 6))
     below = takewhile(lambda draws: draws < most, rising)
     all_draws = [*(draws for draws in below if draws >= fewest_draws), most]
-    return [Size(REPLICATES_A_DRAW * draws, draws, is_a_step=True) for draws in all_draws]
+    return [Size(replicates_a_draw * draws, draws, is_a_step=True) for draws in all_draws]

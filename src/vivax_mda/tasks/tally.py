@@ -96,8 +96,9 @@ class Tally:
     successes: list[Any] = field(default_factory=list)  # (chance, replicate), to pair replicates
 
     def add(self, draw: int, totals: dict[str, int], chances: Any = None) -> None:
-        so_far = self.totals.get(draw, {})
-        self.totals[draw] = {name: so_far.get(name, 0) + value for name, value in totals.items()}
+        if so_far := self.totals.get(draw):
+            totals = {name: so_far[name] + value for name, value in totals.items()}
+        self.totals[draw] = totals
         if chances is not None:
             self.chances[draw] = _sum(self.chances.get(draw), chances)
 

@@ -118,8 +118,9 @@ def _plan_runs(
 
 
 def _size_of(group: dict[int, list[PointTasks]]) -> Size:
+    """The sites' runs are added up one by one, so each draw needs as many at every site."""
     (size,) = {point.size for points in group.values() for point in points}
-    return size
+    return size.in_full()
 
 
 def _cost(group: dict[int, list[PointTasks]], size: Size, batches: Batches) -> Cost:

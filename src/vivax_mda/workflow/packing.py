@@ -44,9 +44,10 @@ def job_seconds(total: float, shard_minutes: float | None) -> float:
                 f"expected at most {limits.JOBS:,}"
             )
         return 60 * shard_minutes
-    jobs = max(
-        min(total / _SHORTEST_SECONDS, _LAPTOP_JOBS), min(total / _USUAL_SECONDS, _MANY_JOBS)
-    )
+    # Each job takes seconds to start, but long ones leave cores idle at the end. The root balances
+    # the two.
+    for_a_laptop = min(total / _SHORTEST_SECONDS, 2 * math.sqrt(total / _SHORTEST_SECONDS))
+    jobs = max(min(for_a_laptop, _LAPTOP_JOBS), min(total / _USUAL_SECONDS, _MANY_JOBS))
     jobs = min(max(jobs, total / _LONGEST_SECONDS), limits.JOBS)
     return max(total, 1e-3) / max(2 * round(jobs / 2), 1)
 

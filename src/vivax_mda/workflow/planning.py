@@ -71,7 +71,7 @@ def _plan_study(study: Study) -> Plan:
     }
     if study.backtest:
         (table,) = tables.values()
-        fewest = sized[0].common.replicates
+        fewest = sized[0].fewest_replicates
         job = backtests.backtest_job(
             study, study.backtest, table, fewest, notices + plan.shortfalls
         )

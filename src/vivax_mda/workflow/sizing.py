@@ -18,7 +18,9 @@ from vivax_mda.workflow.waves import Place, places_of
 
 class Sized(NamedTuple):
     points: list[PointTasks | str]  # or why a point is not simulated
-    common: Size  # All that have results have these replicates, so they can be summed run by run.
+    # Of the points that have results:
+    common: Size  # All have these draws, so a plan's runs can be summed over the sites.
+    fewest_replicates: int
 
 
 def sized_points(plan: Plan, experiment: Experiment, tasks: StudyTasks, stored: Ranges) -> Sized:
@@ -28,7 +30,7 @@ def sized_points(plan: Plan, experiment: Experiment, tasks: StudyTasks, stored: 
     for place in places:
         own = {n: point for n in place.points if isinstance(point := points[n], PointTasks)}
         # Shards end at every step, so that another precision can use them wherever it stops.
-        passed = [size for size in sizes if size <= place.size]
+        passed = [size for size in place.sizes if size <= place.size]
         for number, point in own.items():
             points[number] = replace(point, size=place.size)
             tasks.want(point.ensemble, passed, experiment.bands)
@@ -39,7 +41,7 @@ def sized_points(plan: Plan, experiment: Experiment, tasks: StudyTasks, stored: 
                 [point.ensemble for point in own.values()], place.size, experiment.options, tasks
             )
     if pending := [place for place in places if place.is_pending]:
-        plan.wave.append(_wave_in_words(experiment, pending, places, sizes[0]))
+        plan.wave.append(_wave_in_words(experiment, pending, places))
     elif short := [number for place in places for number in place.stopped_short]:
         plan.shortfalls.append(
             f"experiment {experiment.name}: the limit of {sizes[-1].replicates:,} replicates was "
@@ -47,22 +49,24 @@ def sized_points(plan: Plan, experiment: Experiment, tasks: StudyTasks, stored: 
             "much; raise max_replicates to go on."
         )
     with_results = [place.size for place in places if not place.is_out_of_reach]
-    return Sized(points, min(with_results, default=sizes[0]))
+    common = min((size.in_full() for size in with_results), default=sizes[0])
+    return Sized(points, common, min(with_results, default=sizes[0]).replicates)
 
 
 def _wave_in_words(
-    experiment: Experiment, pending: Sequence[Place], places: Sequence[Place], first: Size
+    experiment: Experiment, pending: Sequence[Place], places: Sequence[Place]
 ) -> str:
-    if all(place.size == first for place in pending):
+    counts = sorted({place.size.replicates for place in pending})
+    if all(place.size == place.sizes[0] for place in pending):
+        first = " or ".join(f"{count:,}" for count in counts)
         return (
-            f"{experiment.name}: a first wave of {first.replicates:,} replicates will show how "
-            "many the precision needs."
+            f"{experiment.name}: a first wave of {first} replicates will show how many the "
+            "precision needs."
         )
     points, of_all = (sum(len(place.points) for place in some) for some in (pending, places))
-    most = max(place.size.replicates for place in pending)
     return (
         f"{experiment.name}: the precision needs more replicates at {points:,} of "
-        f"{counted(of_all, 'grid point')}, up to {most:,} for now."
+        f"{counted(of_all, 'grid point')}, up to {counts[-1]:,} for now."
     )
 
 

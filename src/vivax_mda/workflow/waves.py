@@ -1,8 +1,8 @@
 """Find how many replicates each place needs for a `precision`, from those that it has had.
 
-Replicates are run in *waves*. The first is the same for all. After each, a place whose intervals
-are too wide is given the size that they call for. Every plan retraces these decisions from the
-first wave on, so the sizes depend on the study alone, and not on what else is stored.
+Replicates are run in *waves*. The first gives each place its smallest size. After each, a place
+whose intervals are too wide is given the size that they call for. Every plan retraces these
+decisions from the first wave on, so the sizes depend on the study alone, not on what is stored.
 """
 
 from collections import defaultdict
@@ -23,13 +23,14 @@ from vivax_mda.workflow.stored_work import Ranges
 from vivax_mda.workflow.study_tasks import strands
 
 # One wave's intervals can be far too wide by chance, so the next is at most so many times larger.
-_MOST_GROWTH = 4
+_MOST_GROWTH = 3
 
 
 class Place(NamedTuple):
     """Points that get the same size: a site's options, or those of all the sites in a group."""
 
     points: list[int]  # their positions in the experiment
+    sizes: Sequence[Size]  # those that it may get, from the smallest
     size: Size
     is_pending: bool = False  # if so, that size is still to be run, and may prove too small
     is_out_of_reach: bool = False  # of the model, so that it has no results
@@ -42,10 +43,12 @@ def places_of(
     simulated = {number: each for number, each in enumerate(points) if isinstance(each, PointTasks)}
     options = experiment.options
     if options.precision is None:
-        yield Place([*simulated], options.sizes[0])
+        yield Place([*simulated], options.sizes, options.sizes[0])
         return
     for numbers in _sized_together(simulated, len(experiment.axes.get("option", [""]))):
-        yield _retraced({number: simulated[number].ensemble for number in numbers}, options, stored)
+        ensembles = {number: simulated[number].ensemble for number in numbers}
+        sizes = max(experiment.sizes_of(experiment.points[number]) for number in numbers)
+        yield _retraced(ensembles, sizes, options, stored)
 
 
 def _sized_together(points: dict[int, PointTasks], options: int) -> list[list[int]]:
@@ -61,15 +64,16 @@ def _sized_together(points: dict[int, PointTasks], options: int) -> list[list[in
     return groups_of(joined)
 
 
-def _retraced(ensembles: dict[int, EnsembleTask], options: Options, stored: Ranges) -> Place:
-    points, sizes = [*ensembles], options.sizes
-    size = sizes[0]
+def _retraced(
+    ensembles: dict[int, EnsembleTask], sizes: Sequence[Size], options: Options, stored: Ranges
+) -> Place:
+    points, size = [*ensembles], sizes[0]
     while (widths := _widths(ensembles, size, options, stored)) is not None:
         too_wide = [number for number, each in widths.items() if not each.are_met]
         if not too_wide or size == sizes[-1]:
-            return Place(points, size, is_out_of_reach=not widths, stopped_short=too_wide)
+            return Place(points, sizes, size, is_out_of_reach=not widths, stopped_short=too_wide)
         size = next_size(size, [*widths.values()], sizes)
-    return Place(points, size, is_pending=True)
+    return Place(points, sizes, size, is_pending=True)
 
 
 def next_size(size: Size, widths: Sequence[Widths], sizes: Sequence[Size]) -> Size:
@@ -93,7 +97,6 @@ def _widths(
             return None
         tally = merged(ensemble.key, tiles)
         if not too_few_draws(len(tally.totals), size.draws if ensemble.uncertainty else 1):
-            widths[number] = widths_of(
-                at_verdict(tally), options.goal, options.precision, options.aim
-            )
+            values = at_verdict(tally, ensemble.uncertainty)
+            widths[number] = widths_of(values, options.goal, options.precision, options.aim)
     return widths

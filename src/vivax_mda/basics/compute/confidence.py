@@ -6,6 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from vivax_mda.basics.compute.arrays import Floats
+from vivax_mda.basics.compute.strata import scatter_of
+
 Estimate = tuple[float, float, float]  # a value, and the ends of its interval
 _Z = NormalDist().inv_cdf(0.975)
 
@@ -38,11 +41,14 @@ def _students_t(freedom: int) -> float:
     return float(stdtrit(freedom, 0.975))
 
 
-def clustered_mean(sums: Any, sizes: Any) -> tuple[Any, Any, Any]:
-    """A mean and its interval, from the sums of clusters. Those lie along the first axis."""
-    clusters, mean = len(sizes), sums.sum(axis=0) / sizes.sum()
-    scatter = ((sums - np.multiply.outer(sizes, mean)) ** 2).sum(axis=0) * clusters / (clusters - 1)
-    reach = _students_t(clusters - 1) * np.sqrt(scatter) / sizes.sum()
+def clustered_mean(sums: Any, sizes: Any, levels: Floats | None = None) -> tuple[Any, Any, Any]:
+    """A mean and its interval, from the sums of clusters. Those lie along the first axis.
+
+    Without the `levels` of their inputs, the clusters count as independent, which errs wide.
+    """
+    mean = sums.sum(axis=0) / sizes.sum()
+    scatter = scatter_of(sums - np.multiply.outer(sizes, mean), levels)
+    reach = _students_t(scatter.freedom) * np.sqrt(scatter.variance) / sizes.sum()
     return mean, mean - reach, mean + reach
 
 
@@ -58,12 +64,12 @@ def at_most(most: float, rougher: Estimate) -> Estimate:
     return min(value, float(most)), min(lower, float(most)), upper
 
 
-def clustered_share(successes: Any, sizes: Any) -> tuple[Any, Any]:
+def clustered_share(successes: Any, sizes: Any, levels: Floats | None = None) -> tuple[Any, Any]:
     """Wilson's interval at the effective number of trials (Korn and Graubard 1998).
 
     If all trials agree, nothing shows that a cluster is worth more than one of them.
     """
-    share, _, upper = clustered_mean(successes, sizes)
+    share, _, upper = clustered_mean(successes, sizes, levels)
     effective = share * (1 - share) * (_Z / np.maximum(upper - share, 1e-12)) ** 2
     # With few successes or failures, one more cluster that differed would show most of them.
     rarer = np.minimum(share, 1 - share) * sizes.sum()
