@@ -3,11 +3,15 @@
 import re
 from contextlib import chdir
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import xarray as xr
 from in_process import checked, report_of
+
+from vivax_mda.aggregation.links import _if_closed
+from vivax_mda.tasks.linked_sums import NOT_RUN
 
 # Mine feeds Town and, with the outside, Port. Hill and Dale are a group apart. Lone has no link.
 SITES = """site,code,people,cases,imported,coverage,vector_control
@@ -150,3 +154,14 @@ def test_the_report_speaks_of_the_whole_and_ranks_the_sources(finished):
     first_source = section.partition('class="sources"')[2].split("<tr>")[2]
     assert re.findall("<bdi>(.*?)</bdi>", first_source) == ["Mine", "Town", "Port"]
     assert "movement between sites" not in report
+
+
+def test_closing_the_border_cannot_carry_a_chance_past_certainty():
+    """By chance, the two replicates that were rerun both failed with the border open."""
+    site = SimpleNamespace(
+        goal_met=np.array([0, 1, 1, 1, 0, 1, 0, 0]),
+        goal_met_if_closed=np.array([1, NOT_RUN, NOT_RUN, NOT_RUN] * 2),
+        draws=np.zeros(8, int),
+        local_cases_from_outside=np.zeros(8),
+    )
+    assert _if_closed(site)["gain_if_closed"] == 0.5

@@ -64,6 +64,7 @@ def _if_closed(site: LinkedResults) -> Values:
     if not paired.any():  # The site could not be reached in any of the draws that were rerun.
         return {}
     gain = _paired_gain(site.goal_met_if_closed[paired], site.goal_met[paired], site.draws[paired])
+    gain = _possible(gain, _filled(site.goal_met).mean())
     averted = site.local_cases_from_outside[paired].mean()
     return _named("gain_if_closed", gain) | {"local_cases_averted_if_closed": averted}
 
@@ -98,13 +99,14 @@ def _whole(all_runs: Sequence[LinkedResults]) -> Values:
     opened = np.array([_filled(site.goal_met[paired]) for site in sites])
     everywhere, sizes = _by_draw(met.all(axis=0), draws)
     chance = everywhere.sum() / sizes.sum(), *share_interval(everywhere, sizes)
+    chance = at_most(min(chances), chance)
     gain = _paired_gain(closed.all(axis=0), opened.all(axis=0), draws[paired])
     at_goal = centred_on(sum(chances), _mean(met.sum(axis=0), draws))
     more_sites = _mean(closed.sum(axis=0) - opened.sum(axis=0), draws[paired])
     return (
-        _named("p_goal_everywhere", at_most(min(chances), chance))
+        _named("p_goal_everywhere", chance)
         | _named("sites_at_goal", _within(at_goal, 0, len(sites)))
-        | _named("gain_everywhere_if_closed", gain)
+        | _named("gain_everywhere_if_closed", _possible(gain, chance[0]))
         | _named("more_sites_if_closed", _within(more_sites, -len(sites), len(sites)))
     )
 
@@ -131,6 +133,13 @@ def _paired_gain(ours: Any, theirs: Any, draws: Ints) -> Estimate:
     if len(sizes) > 1:
         return clustered_difference(sums, sizes)
     return paired_difference(int((differences > 0).sum()), int((differences < 0).sum()), len(draws))
+
+
+def _possible(gain: Estimate, chance: float) -> Estimate:
+    """Few replicates are rerun, so their gain could otherwise carry the chance past 0 or 1."""
+    value, lower, upper = gain
+    value = min(max(value, -chance), 1 - chance)
+    return value, min(lower, value), max(upper, value)
 
 
 def _mean(values: Ints, draws: Ints) -> Estimate:
