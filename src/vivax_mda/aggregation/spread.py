@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial.legendre import legvander
-from numpy.typing import NDArray
 from scipy.special import fdtri
 
-Floats = NDArray[np.floating]
+from vivax_mda.basics.compute.arrays import Floats
+
 _DEGREE = 6
 _FALSE_ALARM = 0.02  # the chance of finding some spread where there is none
 

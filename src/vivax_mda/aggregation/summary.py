@@ -83,7 +83,7 @@ def single_values(job: TableJob, point: PointTasks | str) -> Values:
     # A search by replicates counts from the campaign's start where that is a date or is shared.
     from_the_start = finished.gain is not None and (task.schedule.from_start or job.start_date)
     calendar = Calendar(scenario, job.start_date, calibration.peak_day, draws.season_known())
-    by_season = bool(task.schedule.search or task.schedule.calibration) and not from_the_start
+    by_season = task.schedule.follows_the_season and not from_the_start
     timetable = calendar.timetable(days, by_season)
     values = finished.values() | _calibrated(results, point, tally, calibration)
     values |= {

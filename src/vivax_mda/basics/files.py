@@ -54,3 +54,8 @@ def _cell(value: object) -> object:
     if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")):
         return "'" + value  # or a spreadsheet would run it as a formula
     return value
+
+
+def shortened(path: Path) -> Path:
+    """For messages: from the working folder, if it lies within that."""
+    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path

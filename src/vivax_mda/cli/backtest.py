@@ -4,7 +4,8 @@ import json
 from collections.abc import Mapping
 
 from vivax_mda.basics.errors import InputError
-from vivax_mda.cli.run import run_workflow, shortened, split_arguments
+from vivax_mda.basics.files import shortened
+from vivax_mda.cli.run import run_workflow, split_arguments
 from vivax_mda.workflow.backtests import OUTPUTS
 
 

@@ -12,7 +12,7 @@ from snakemake.cli import args_to_api, parse_args
 from snakemake_interface_logger_plugins.registry import LoggerPluginRegistry
 
 from vivax_mda.basics.errors import BAD_INPUT, FAILED, InputError
-from vivax_mda.basics.files import STUDY_VARIABLE, bundled
+from vivax_mda.basics.files import STUDY_VARIABLE, bundled, shortened
 from vivax_mda.basics.machine import available_cores
 from vivax_mda.cli import messages
 from vivax_mda.cli.stopping import stopping_on_signals
@@ -38,10 +38,6 @@ def run_study(arguments: list[str], paper: bool) -> int:
         folder = shortened(run.results)
         print(f"Done. Open {folder / 'report.html'}" if run.has_report else f"Done. See {folder}")
     return run.status
-
-
-def shortened(path: Path) -> Path:
-    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
 
 
 def run_workflow(study: Path, flags: list[str]) -> Run:

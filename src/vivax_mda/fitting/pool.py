@@ -21,8 +21,8 @@ from vivax_mda.fitting.timeline import Timeline, chance_variance
 from vivax_mda.model.uncertainty import Observations, Period
 from vivax_mda.model.wandering import drift_weights, level_weights
 
-# As the engine has them under the field preset. They are fixed here, so that the pool depends on
-# the table alone; a site's own fit measures them for its own keys.
+# A little above what the engine gives under the field preset where malaria is scarce. They are
+# fixed, so that the pool depends on the table alone; a site's own fit measures them for its keys.
 CHANCE, CASES_PER_BITE = 25.0, 1.0
 # How far a table may be from Brazil: in the growth, and in the logs of the three deviations.
 _PRIOR_SD = np.array([0.3, 0.7, 0.7, 0.7])

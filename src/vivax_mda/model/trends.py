@@ -22,6 +22,11 @@ def peak_since(growth: float, days: float) -> float:
     return max(float(growth_since(growth, np.array(-days))), 1.0) if growth < 0 else 1.0
 
 
+def past_peak(trend: float) -> float:
+    """The highest force of the past that a yearly trend implies, relative to today's."""
+    return peak_since(daily_growth(trend), TREND_YEARS * YEAR)
+
+
 def growth_since(growth: float, days: Floats) -> Floats:
     """The force on these days, relative to that on day 0."""
     return np.minimum(np.exp(growth * np.maximum(days, -TREND_YEARS * YEAR)), MOST_IN_THE_PAST)

@@ -19,7 +19,7 @@ from vivax_mda.study.links.table import LinksTable
 from vivax_mda.study.options import BANDS_UP_TO, Options
 from vivax_mda.study.sites.table import SitesTable
 from vivax_mda.study.sites.yearly import YearlyCases
-from vivax_mda.study.sizes import FEWER_REPLICATES_A_DRAW, MANY_CASES, Size
+from vivax_mda.study.sizes import BUSY_CASES, FEWER_REPLICATES_A_DRAW, Size
 from vivax_mda.study.timing import Timing
 
 
@@ -66,7 +66,7 @@ class Experiment:
 
     def sizes_of(self, point: Point) -> list[Size]:
         """Those that it may get. Linked sites get the same, to be added up run by run."""
-        is_busy = point.scenario and yearly_cases(point.scenario) >= MANY_CASES
+        is_busy = point.scenario and yearly_cases(point.scenario) >= BUSY_CASES
         if self.options.precision and is_busy and point.uncertainty and self.origins is None:
             return self.options.steps(FEWER_REPLICATES_A_DRAW)
         return self.options.sizes

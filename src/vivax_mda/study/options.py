@@ -158,7 +158,7 @@ class Options(Settings):
         if self.precision and draws > (most := self.sizes[-1]).draws:
             return [
                 f"draws: got {draws}, expected at most {most.draws}, since `precision` gives each "
-                f"{REPLICATES_A_DRAW} replicates and stops at {most.replicates:,}; "
+                f"up to {REPLICATES_A_DRAW} replicates and stops at {most.replicates:,}; "
                 "raise max_replicates"
             ]
         return []

@@ -8,7 +8,7 @@ from vivax_mda.basics import limits
 REPLICATES_A_DRAW = 4  # about where a second spent on draws and one on replicates gain as much
 # From so many cases a year, replicates are slow and differ little beside the draws. A draw then
 # gets fewer, but more than one, which would not show their noise.
-MANY_CASES, FEWER_REPLICATES_A_DRAW = 500, 2
+BUSY_CASES, FEWER_REPLICATES_A_DRAW = 500, 2
 # With fewer draws, no interval of a probability is within 3%, even if every replicate fails.
 USUAL_DRAWS = 64
 USUAL_PRECISION, USUAL_LIMIT = 0.03, 4096
@@ -24,7 +24,7 @@ class Size(NamedTuple):
         return [each + (draw < more) for draw in range(self.draws)]
 
     def in_full(self) -> "Size":
-        """With as many replicates in each draw as any other place has."""
+        """With the usual replicates in each draw, even for a site that has fewer."""
         return self._replace(replicates=REPLICATES_A_DRAW * self.draws) if self.is_a_step else self
 
 

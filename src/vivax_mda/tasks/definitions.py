@@ -67,6 +67,11 @@ class Schedule:
     search: str | None = None
     from_start: bool = False  # as in `campaign_of`
 
+    @property
+    def follows_the_season(self) -> bool:
+        """If so, its days are known only once the place is calibrated."""
+        return bool(self.search or self.calibration)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Link:

@@ -75,7 +75,7 @@ class TableJob(Job):
 @dataclass(frozen=True, kw_only=True)
 class ChooseJob(Job):
     table: str
-    table_made_from: str
+    table_made_from: str  # Nothing reads it, but another table gives the job another name.
     budget: float
     aim: str
     fixed: dict[str, str]  # the option that a site must take

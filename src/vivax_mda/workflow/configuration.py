@@ -8,7 +8,7 @@ from snakemake.common.configfile import load_configfile
 from snakemake.utils import update_config
 
 from vivax_mda.basics.errors import InputError
-from vivax_mda.basics.files import STUDY_VARIABLE, bundled
+from vivax_mda.basics.files import STUDY_VARIABLE, bundled, shortened
 from vivax_mda.study.definition import Study
 from vivax_mda.study.reading import read_study
 
@@ -22,7 +22,7 @@ def study_of(workflow: Any, config: dict[str, Any]) -> Study:
         raise InputError("module: got a prefix, expected none; the study's name sets its folder")
     flagged, settings = workflow.overwrite_configfiles, workflow.config_settings
     files = [*(file for file in map(Path, workflow.configfiles) if file not in flagged), *flagged]
-    paths = [_short(Path(file)) for file in (os.environ.get(STUDY_VARIABLE), *files) if file]
+    paths = [shortened(Path(file)) for file in (os.environ.get(STUDY_VARIABLE), *files) if file]
     whole: dict[str, Any] = {}
     for layer in (*map(load_configfile, files), dict(settings.config)):
         update_config(whole, layer)
@@ -31,7 +31,3 @@ def study_of(workflow: Any, config: dict[str, Any]) -> Study:
     if paths and (sections := [name for name, value in whole.items() if value == config]):
         return read_study(paths, settings.config_args or (), section=sections[0])
     return read_study([], given=config)
-
-
-def _short(path: Path) -> Path:
-    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path

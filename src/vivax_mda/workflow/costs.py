@@ -1,4 +1,4 @@
-"""Rough costs on one core of middling speed. They size jobs and nothing else."""
+"""Rough costs on one core of middling speed. They size jobs, and give `check` its run time."""
 
 import math
 from collections import defaultdict
@@ -35,7 +35,7 @@ COMPILE_SECONDS = 30
 BASE_MEGABYTES = 1000
 _SETTLING_DAYS = 1100
 _EXACT_SECONDS, _DRAW_SECONDS, _FITTED_DRAW_SECONDS, _HOSTS_SECONDS = 0.8, 0.04, 0.02, 0.06
-_MANY_CASES, _REPLICATES_FOR_AVERTED = 250, 350
+_CASES_BEYOND_DOUBT, _REPLICATES_FOR_AVERTED = 250, 350
 _LINKED_SLOWER = 1.5
 _OUTBREAKS = 2  # A fitted site's futures wander, and so have this many times today's infections.
 _MEGABYTES_A_SITE, _MEGABYTES_AN_ENSEMBLE = 0.5, 0.1  # in a linked group
@@ -86,7 +86,7 @@ def later_waves(
 
 def _likely_replicates(scenario: Scenario, precision: float) -> float:
     """Where cases are few, the goal is in doubt and what is averted varies most."""
-    if yearly_cases(scenario) > _MANY_CASES:
+    if yearly_cases(scenario) > _CASES_BEYOND_DOUBT:
         return max(_REPLICATES_FOR_AVERTED, 8 / precision)
     return max(2 * _REPLICATES_FOR_AVERTED, 1 / precision**2)
 
@@ -153,8 +153,8 @@ def bands_bytes(scenario: Scenario, task: EnsembleTask, replicates: int) -> int:
 
 def _end_day(scenario: Scenario, task: EnsembleTask) -> int:
     """A typical one, where the timing is still to be found."""
-    unknown = bool(task.schedule.search or task.schedule.calibration)
-    return clock.verdict_day(scenario, task.schedule.days) + (YEAR if unknown else 0)
+    wait = YEAR if task.schedule.follows_the_season else 0
+    return clock.verdict_day(scenario, task.schedule.days) + wait
 
 
 def _day(scenario: Scenario, engine: str, times_todays: float = 1) -> Cost:

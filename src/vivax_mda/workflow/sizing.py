@@ -43,8 +43,9 @@ def sized_points(plan: Plan, experiment: Experiment, tasks: StudyTasks, stored: 
     if pending := [place for place in places if place.is_pending]:
         plan.wave.append(_wave_in_words(experiment, pending, places))
     elif short := [number for place in places for number in place.stopped_short]:
+        limit = min(place.size.replicates for place in places if place.stopped_short)
         plan.shortfalls.append(
-            f"experiment {experiment.name}: the limit of {sizes[-1].replicates:,} replicates was "
+            f"experiment {experiment.name}: the limit of {limit:,} replicates was "
             f"too few for the precision{_where(experiment, short)}. The table's notes say by how "
             "much; raise max_replicates to go on."
         )

@@ -5,11 +5,11 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from vivax_mda.basics import limits
-from vivax_mda.basics.quantities import YEAR, Choice, Number
+from vivax_mda.basics.quantities import Choice, Number
 from vivax_mda.basics.settings import Acts, Settings, key
 from vivax_mda.model.mechanism import Mechanism
 from vivax_mda.model.mechanisms.surveillance import yearly_cases
-from vivax_mda.model.trends import TREND_YEARS, daily_growth, peak_since
+from vivax_mda.model.trends import past_peak
 
 if TYPE_CHECKING:
     from vivax_mda.model.scenario import Scenario
@@ -48,7 +48,7 @@ class AtRisk(Mechanism):
         if scenario.m0:  # nothing then says how much malaria the whole place has
             return {"at_risk_share": 1.0}
         # The same people were at risk when there was more malaria than today.
-        peak = peak_since(daily_growth(scenario.trend), TREND_YEARS * YEAR)
+        peak = past_peak(scenario.trend)
         least = max(
             _FEWEST_PEOPLE / scenario.humans,
             peak * yearly_cases(scenario) / scenario.humans / _MOST_CASES_A_PERSON,

@@ -9,13 +9,13 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from vivax_mda.basics.compute.inlining import inline
-from vivax_mda.basics.quantities import YEAR, Number
+from vivax_mda.basics.quantities import Number
 from vivax_mda.basics.settings import Settings, key
 from vivax_mda.model.mechanism import Mechanism
 from vivax_mda.model.mechanisms.at_risk import people_at_risk
 from vivax_mda.model.mechanisms.surveillance import reported_share, yearly_cases
 from vivax_mda.model.population import AGE_CLASSES, AGE_EDGES, EXPOSURE_CLASSES
-from vivax_mda.model.trends import TREND_YEARS, daily_growth, peak_since
+from vivax_mda.model.trends import past_peak
 from vivax_mda.model.verbs import Brood, Person, Site
 
 if TYPE_CHECKING:
@@ -90,7 +90,7 @@ class Immunity(Mechanism):
         if not (scenario.clinical_immunity_years and reported):
             return {}
         # Immunity was gained when there was most malaria, and those people did fall ill.
-        peak = peak_since(daily_growth(scenario.trend), TREND_YEARS * YEAR)
+        peak = past_peak(scenario.trend)
         illnesses = peak * yearly_cases(scenario) / people_at_risk(scenario) / reported
         slower = max(illnesses / _MOST_ILLNESSES, 1)
         return {"clinical_immunity_years": scenario.clinical_immunity_years * slower}

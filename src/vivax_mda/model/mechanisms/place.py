@@ -80,7 +80,7 @@ class Place(Mechanism):
             (),
             _Names(),
             "Keys whose values are only guesses, and give way to the place's data. A preset sets "
-            "this, and a key that you give leaves it.",
+            "this list, and a key that you give is taken off it.",
             mean_field=True,
             of_hosts=False,
         )

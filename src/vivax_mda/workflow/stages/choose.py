@@ -19,7 +19,7 @@ def run(call: Call) -> None:
     job = read_job(ChooseJob, call)
     with open_table(job.table) as table:
         decision = decide(table, job.budget, job.aim, job.fixed)
-    with archive.writing(call.outputs[0], call.job.read_text(encoding="utf-8")) as writer:
+    with call.writing() as writer:
         writer.put("decision", asdict(decision))
 
 

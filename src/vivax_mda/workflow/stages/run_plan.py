@@ -16,7 +16,6 @@ from vivax_mda.model.mechanisms import OUTPUTS
 from vivax_mda.model.outputs import Outcome
 from vivax_mda.model.scenario import Scenario, without_campaign
 from vivax_mda.model.uses import beyond_no_campaign
-from vivax_mda.tasks import archive
 from vivax_mda.tasks.definitions import PlanTask, PointTasks
 from vivax_mda.tasks.jobs import RunPlanJob
 from vivax_mda.tasks.pricing import harm_of, prices_of
@@ -139,7 +138,7 @@ def _simulate(task: PlanTask, strategies: list[Strategy], job: RunPlanJob) -> di
 def run(call: Call) -> None:
     job = read_job(RunPlanJob, call)
     strategies = [each for each in read_decision(job.decision).strategies if each.is_run_afresh]
-    with archive.writing(call.outputs[0], call.job.read_text(encoding="utf-8")) as writer:
+    with call.writing() as writer:
         for done, task in enumerate(job.tasks if strategies else (), 1):
             for site, measures in _simulate(task, strategies, job).items():
                 writer.put_array(f"{site}/{task.first}", measures, compress=True)

@@ -4,6 +4,7 @@ import argparse
 import os
 import sys
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -26,6 +27,10 @@ class Call(NamedTuple):
     outputs: list[Path]
     threads: int = 1
 
+    def writing(self) -> AbstractContextManager[archive.Writer]:
+        """Its one output, as an archive that holds the job."""
+        return archive.writing(self.outputs[0], self.job.read_text(encoding="utf-8"))
+
 
 class EditedError(Exception):
     """The result would be stored as that of code which did not compute it."""
@@ -45,7 +50,7 @@ def run_batch(
     kind: type[Batch[T]], call: Call, run: Callable[[T, Results, archive.Writer], None]
 ) -> None:
     batch: Batch[Any] = read_job(kind, call)
-    with archive.writing(call.outputs[0], call.job.read_text(encoding="utf-8")) as writer:
+    with call.writing() as writer:
         for done, task in enumerate(batch.tasks, 1):
             label = keyed(task)[0].label
             try:
