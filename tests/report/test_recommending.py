@@ -3,6 +3,7 @@ import operator
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from in_process import report_of, run_waves
 
 from vivax_mda import Scenario
 from vivax_mda.aggregation.additions import Option, only_adds
@@ -119,3 +120,15 @@ def test_with_prices_the_best_is_the_cheapest_and_none_is_taken_for_free(
     ]
     adds_to = [[False] * 3, [True, False, False], [True, only_adds, False]]
     assert recommend(rows, "p", 0.8, Rivalry(adds_to), "cost")[:2] == (kind, option)
+
+
+def test_nothing_is_recommended_where_the_place_does_not_hold_its_data(study_of, monkeypatch):
+    monkeypatch.setattr("vivax_mda.calibration.closed_loop._TOLERATED", -9)
+    study_of(
+        "replicates: 4\n"
+        "scenario: {humans: 777, cases: 31, symptomatic_share: 0.5, care_seeking: 0.5}\n"
+        "experiments: {e: {timing: [0], options: {nothing: , MDA: {rounds: 1}}}}"
+    )
+    report = report_of(run_waves()[-1])
+    assert "does not hold its data" in report
+    assert "No recommendation" in report

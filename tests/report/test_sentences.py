@@ -8,6 +8,7 @@ import pytest
 from vivax_mda import Scenario
 from vivax_mda.report.courses import Course
 from vivax_mda.report.page import environment
+from vivax_mda.report.places import Place
 from vivax_mda.study.wording.calendar import Calendar
 
 PLAN = SimpleNamespace(goal="p", counts_cases=True)
@@ -47,3 +48,9 @@ def test_the_first_page_gives_a_backtest_in_plain_words():
     words = " ".join(macros.in_plain_words(SimpleNamespace(backtests=[result])).split())
     assert "30% of 50 sites to have no local case from 2017 to 2019, and 40% did" in words
     assert "held 88%. It did no better than simply replaying" in words
+
+
+def test_a_note_that_holds_for_only_some_options_names_them():
+    rows = [{"note": "Data are old."}, {"note": "It stopped short. Data are old."}]
+    place = Place("Hill", ["nothing", "MDA"], rows, None, [], None, None, [])
+    assert place.notes == [("", "Data are old."), ("MDA", "It stopped short.")]

@@ -168,7 +168,7 @@ def test_it_says_where_the_limit_stopped_it(rerun):
     assert "Rife" not in plan.shortfalls[0]
     close, rife = (table().sel(site=site) for site in ("Close", "Rife"))
     assert (close["precision_met"], rife["precision_met"]) == (0, 1)
-    points = 100 * float(half_width(close, "p_elimination"))
+    points = np.ceil(1000 * float(half_width(close, "p_elimination"))) / 10
     assert f"the goal's probability to ±{points:.1f} points" in close["note"].item()
     assert "stopped short" not in rife["note"].item()
 

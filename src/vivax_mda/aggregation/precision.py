@@ -1,5 +1,6 @@
 """Whether a point's intervals are as narrow as `precision` asks, and how far off they are."""
 
+import math
 from typing import NamedTuple
 
 from vivax_mda.aggregation.estimates import Values
@@ -43,11 +44,13 @@ class Widths(NamedTuple):
         return max((each.reached / each.aim) ** 2 for each in (self.probability, self.averted))
 
     def notes(self, replicates: int) -> list[str]:
+        """Widths are rounded up, so that one that is too wide never reads as the limit."""
         lacks = []
         if self.probability.is_too_wide:
-            lacks.append(f"the goal's probability to ±{100 * self.probability.reached:.1f} points")
+            points = math.ceil(1000 * self.probability.reached) / 10
+            lacks.append(f"the goal's probability to ±{points:.1f} points")
         if self.averted.is_too_wide:
-            lacks.append(f"the {self.events} averted to ±{self.averted.reached:.0%}")
+            lacks.append(f"the {self.events} averted to ±{math.ceil(100 * self.averted.reached)}%")
         return [phrases.stopped_short(replicates, lacks)] if lacks else []
 
 

@@ -12,7 +12,7 @@ from vivax_mda.aggregation.precision import widths_of
 from vivax_mda.basics.compute.confidence import Estimate
 from vivax_mda.basics.errors import InputError
 from vivax_mda.model import clock
-from vivax_mda.model.calibrated import Calibration
+from vivax_mda.model.calibrated import DOES_NOT_HOLD, Calibration
 from vivax_mda.model.campaign import campaign_of
 from vivax_mda.model.scenario import Scenario
 from vivax_mda.study.wording import phrases
@@ -109,6 +109,8 @@ def single_values(job: TableJob, point: PointTasks | str) -> Values:
         notes += widths.notes(point.size.replicates)
     if task.uncertainty:
         values |= fit_values(draws)
+    if calibration.note.startswith(DOES_NOT_HOLD):
+        values["poor_fit"] = 1.0
     if "forecast_start" in values:
         values |= estimates.forecast_cases(tally)
     if task.schedule.search:

@@ -18,6 +18,7 @@ from vivax_mda.calibration.measuring import scaled_place
 from vivax_mda.calibration.response import Response
 from vivax_mda.engines.engine import Seeds
 from vivax_mda.engines.individual.engine import Individuals
+from vivax_mda.model.calibrated import DOES_NOT_HOLD
 from vivax_mda.model.campaign import campaign_of
 from vivax_mda.model.mechanisms.at_risk import people_at_risk
 from vivax_mda.model.scenario import Scenario
@@ -57,7 +58,7 @@ def checked(scenario: Scenario, response: Response, start: Start, effort: Effort
         ratio = _ratio(scenario, response, start, 400_000 if exact else 60_000, _MOST_FOR_A_CHECK)
         if abs(ratio.mean - 1) > _TOLERATED + 4 * ratio.error:
             notes.append(
-                f"The place does not hold its data: with no campaign, the model has "
+                f"{DOES_NOT_HOLD}: with no campaign, the model has "
                 f"{ratio.mean:.2g} times as much malaria as it was calibrated to. "
                 "Do not rely on its results."
             )

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+DOES_NOT_HOLD = "The place does not hold its data"  # how a note begins if that check fails
+
 
 @dataclass(frozen=True)
 class Calibration:

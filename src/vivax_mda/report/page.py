@@ -3,9 +3,7 @@
 import base64
 import csv
 import operator
-import re
 from collections import Counter
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -50,7 +48,6 @@ def environment() -> jinja2.Environment:
         "most_common": lambda values: Counter(values).most_common(),
         "legend_of": legend_of,
         "svg_path": svg_path,
-        "sentences": _sentences,
     }
     templates.tests |= {"in_text": operator.contains}
     return templates
@@ -66,15 +63,6 @@ def page(job: ReportJob) -> str:
         extras=[_extra(Path(file), caption) for file, caption in job.extras],
         assumptions=assumptions(job.values_used, job.start_date),
     )
-
-
-def _sentences(notes: Iterable[str]) -> list[str]:
-    """Each sentence once."""
-    return [
-        *dict.fromkeys(
-            each for note in notes for each in re.split(r"(?<=\.) (?=[A-Z])", note) if each
-        )
-    ]
 
 
 def _embedded(png: Path) -> str:

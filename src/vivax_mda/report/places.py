@@ -1,6 +1,8 @@
 """What a table says about each place. The templates put it in words."""
 
 import math
+import re
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
@@ -23,6 +25,7 @@ from vivax_mda.study.wording.labels import point_label
 _CAMPAIGN_KEYS = {name for name, key in KEYS.items() if key.acts >= Acts.IN_CAMPAIGN}
 _CHOICES = (_CAMPAIGN_KEYS | {*VARIED_OPTIONS}) - {"engine"}
 _NOTABLE_INFLUENCE = 0.05
+_BETWEEN_SENTENCES = r"(?<=\.) (?=[A-Z])"
 _SERIES_DIMENSIONS = {"period", "campaign_year", "age_band"}
 
 
@@ -48,6 +51,19 @@ class Place:
     @property
     def shown(self) -> Row:
         return self.rows[self.advice.option]
+
+    @property
+    def notes(self) -> list[tuple[str, str]]:
+        """Each sentence once, after the campaigns that it is about unless that is all of them."""
+        about: dict[str, list[str]] = defaultdict(list)
+        for campaign, row in zip(self.campaigns, self.rows, strict=True):
+            for sentence in dict.fromkeys(filter(None, re.split(_BETWEEN_SENTENCES, row["note"]))):
+                about[sentence].append(campaign)
+        sentences: dict[str, list[str]] = defaultdict(list)
+        for sentence, campaigns in about.items():
+            names = ", ".join(campaigns) if len(campaigns) < len(self.rows) else ""
+            sentences[names].append(sentence)
+        return [(names, " ".join(own)) for names, own in sentences.items()]
 
 
 def choices_in(table: xr.Dataset) -> list[str]:

@@ -4,6 +4,7 @@ import math
 import re
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 from typing import Any
 
 from vivax_mda.basics.dates import month_number
@@ -67,9 +68,15 @@ class Experiment:
     def sizes_of(self, point: Point) -> list[Size]:
         """Those that it may get. Linked sites get the same, to be added up run by run."""
         is_busy = point.scenario and yearly_cases(point.scenario) >= BUSY_CASES
-        if self.options.precision and is_busy and point.uncertainty and self.origins is None:
+        has_draws = point.site not in self._sites_without_draws
+        if self.options.precision and is_busy and has_draws and self.origins is None:
             return self.options.steps(FEWER_REPLICATES_A_DRAW)
         return self.options.sizes
+
+    @cached_property
+    def _sites_without_draws(self) -> set[str | None]:
+        """Under some option. All of a site's options must have the same replicates."""
+        return {point.site for point in self.points if point.scenario and not point.uncertainty}
 
     def place_of(self, point: Point) -> str:
         place = f"experiment {self.name}"

@@ -83,8 +83,8 @@ class Options(Settings):
     max_replicates: int | None = key(
         None,
         Number(2 * REPLICATES_A_DRAW, _MOST_FOR_PRECISION, "whole"),
-        f"Most runs that `precision` gives a grid point; {USUAL_LIMIT:,}, or more "
-        f"for a precision below {USUAL_PRECISION:.0%}.",
+        f"Most runs that `precision` gives a grid point, in whole draws; {USUAL_LIMIT:,}, or "
+        f"more for a precision below {USUAL_PRECISION:.0%}.",
     )
     draws: int | None = key(
         None,
