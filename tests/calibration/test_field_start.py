@@ -71,8 +71,8 @@ def test_imported_cases_are_those_whose_latest_bite_was_imported():
 
 
 def test_a_small_place_with_a_trend_gets_its_mosquitoes_to_within_a_percent():
-    """Each nudge gives other random numbers. The standard deviation should be about 0.4%."""
-    place = vm.Scenario(preset="field", humans=20_000, importation=0, trend=-0.2)
+    """Each nudge gives other random numbers. They should differ by about 0.3%, and rarely 1%."""
+    place = vm.Scenario(preset="field", humans=20_000, cases=200, importation=0, trend=-0.2)
     found = [vm.calibrate(place.replace(cases=200 + nudge / 100)).m0 for nudge in range(3)]
     assert np.ptp(found) < 0.02 * np.mean(found)
 
