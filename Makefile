@@ -15,14 +15,14 @@ setup: .venv/ready
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --no-compile --requirement envs/requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
-	$(BIN)/python -m compileall -qq -j 0 .venv/lib || true  # pip would use one core for this
+	$(BIN)/python -m compileall -qq -j 0 -x '/tests?/' .venv/lib || true  # quicker than pip's
 	$(BIN)/python -m compileall -q src
 	touch $@
 
 test: lint pytest
 
 pytest: setup
-	$(BIN)/pytest --numprocesses 3 --dist loadgroup --no-loadscope-reorder
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist loadgroup --no-loadscope-reorder
 
 lint: setup
 	$(BIN)/ruff check .

@@ -7,11 +7,13 @@ import pytest
 from hypothesis import settings
 
 from vivax_mda.basics.errors import InputError
+from vivax_mda.basics.machine import spare_the_garbage_collector
 from vivax_mda.study.reading import read_study
 from vivax_mda.study.sites.guessing import guess_source
 from vivax_mda.study.sites.source import SourceReader
 from vivax_mda.study.sites.table import read_sites
 
+spare_the_garbage_collector()
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=40)
 settings.load_profile("seeded")
 
@@ -86,7 +88,11 @@ def pytest_sessionstart(session):
 
 
 def pytest_collection_modifyitems(items):
-    """What one worker must do alone goes first, led by the cluster's test, which mostly waits."""
-    items.sort(
-        key=lambda item: ("slurm" not in item.name, not item.get_closest_marker("xdist_group"))
-    )
+    """What one worker must do alone goes first, led by the longest, so that none ends late."""
+
+    def turn(item):
+        group = item.get_closest_marker("xdist_group")
+        is_long = bool(group) and group.args[0] in ("pipeline", "suggestions")
+        return "slurm" not in item.name, not is_long, not group
+
+    items.sort(key=turn)

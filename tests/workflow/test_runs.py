@@ -236,6 +236,9 @@ def test_a_shard_with_one_wrong_byte_is_caught_when_it_is_read(copy, finished):
 def test_after_a_kill_the_same_command_gives_the_same_tables(finished, tmp_path, victim):
     # Having to compile keeps the shard's file open for seconds, so the kill cannot come late.
     cold = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    for stage in ("calibrate", "optimise"):  # They would have to compile too.
+        work = f"results/small/work/{stage}"
+        shutil.copytree(finished / work, tmp_path / work)
     running = start([*COMMAND, *TABLES, "--cores", "1"], folder_with(tmp_path), env=cold)
     partial = wait_for(
         lambda: next(tmp_path.glob("results/small/work/shard/.*.partial"), None), "a shard"
