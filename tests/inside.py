@@ -7,17 +7,18 @@ from vivax_mda.calibration.equilibrium import start_of
 from vivax_mda.engines.engine import Seeds
 from vivax_mda.engines.individual.cohort import Cohort
 from vivax_mda.engines.mean_field.tau_leap import MOSQUITO_I, MOSQUITO_S
-from vivax_mda.engines.runner import ENGINES
+from vivax_mda.engines.runner import engine_named
 from vivax_mda.model.campaign import campaign_of
 
 DAYS = [2070, 2100, 2130, 2160]
+ENGINES = ("mean_field", "individual")
 both_engines = pytest.mark.parametrize("engine", ENGINES)
 
 
 def _advanced(engine, scenario, rounds, day, replicates):
     campaign, start = campaign_of(scenario, rounds, day), start_of(scenario)
-    needs, days = ENGINES[engine].needs(campaign, start), np.array([0, day])
-    block = ENGINES[engine](scenario, start, Seeds(1, 1), range(replicates), days, needs)
+    needs, days = engine_named(engine).needs(campaign, start), np.array([0, day])
+    block = engine_named(engine)(scenario, start, Seeds(1, 1), range(replicates), days, needs)
     block.advance(campaign, day)
     return block
 

@@ -4,7 +4,7 @@ import xarray as xr
 from conftest import Z, assert_mean, numbers, reference
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from inside import DAYS, both_engines, living_mosquitoes, people_on
+from inside import DAYS, ENGINES, both_engines, living_mosquitoes, people_on
 from plain import individual as plain_individual
 from plain import mean_field as plain_mean_field
 from scipy import stats
@@ -12,7 +12,7 @@ from scipy import stats
 import vivax_mda as vm
 from vivax_mda.calibration.equilibrium import start_of
 from vivax_mda.engines.individual.state import RELAPSE
-from vivax_mda.engines.runner import ENGINES, Block, Runner
+from vivax_mda.engines.runner import Block, Runner
 from vivax_mda.model.campaign import campaign_of
 from vivax_mda.optimisation.deterministic import BLOOD_STAGE, LIVER_STAGE, DeterministicRun
 

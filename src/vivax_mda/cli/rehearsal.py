@@ -6,7 +6,7 @@ from vivax_mda.basics.errors import InputError, UnreachableError
 from vivax_mda.calibration.effort import Effort
 from vivax_mda.calibration.equilibrium import start_of
 from vivax_mda.cli.progress import progress
-from vivax_mda.engines.runner import ENGINES, Block, Runner
+from vivax_mda.engines.runner import Block, Runner, engine_named
 from vivax_mda.model import clock
 from vivax_mda.model.campaign import campaign_of
 from vivax_mda.model.scenario import Scenario, without_campaign
@@ -51,7 +51,7 @@ def rehearse(study: Study) -> list[str]:
 
 def _warnings(place: Scenario, engine: str) -> list[str]:
     start = start_of(place, Effort.MEDIAN)
-    ENGINES[engine].check(place, start)
+    engine_named(engine).check(place, start)
     if notes := phrases.place_notes(start.calibration):
         return notes
     if not place.burn_in_years or place.humans * start.calibration.prevalence > _SAFE_FROM_FADING:

@@ -15,7 +15,6 @@ from vivax_mda.basics.compute.streams import Purpose, generator
 from vivax_mda.basics.machine import available_cores
 from vivax_mda.basics.quantities import YEAR
 from vivax_mda.engines.engine import Engine, Finished, Ints, Needs, Seeds
-from vivax_mda.engines.individual.engine import Individuals
 from vivax_mda.engines.mean_field.engine import MeanField
 from vivax_mda.model.campaign import Campaign, campaign_of
 from vivax_mda.model.mechanism import Run
@@ -25,8 +24,15 @@ from vivax_mda.model.scenario import as_simulated, without_campaign
 from vivax_mda.model.start import Start
 
 T = TypeVar("T")
-ENGINES: dict[str, type[Engine]] = {"mean_field": MeanField, "individual": Individuals}
 _PER_DRAW = 1 << 42  # replicate numbers, so that every draw has random numbers of its own
+
+
+def engine_named(name: str) -> type[Engine]:
+    if name == "mean_field":
+        return MeanField
+    from vivax_mda.engines.individual.engine import Individuals  # slow to import
+
+    return Individuals
 
 
 def available_threads() -> int:
@@ -68,7 +74,7 @@ class Runner:
 
     def _split(self, whole: Block, threads: int) -> list[Block]:
         """Equal blocks, as many for each thread, in whole lanes."""
-        engine, replicates = ENGINES[self.engine], whole.replicates
+        engine, replicates = engine_named(self.engine), whole.replicates
         largest = engine.block_size(whole.campaigns[0], whole.start)
         count = threads * math.ceil(len(replicates) / (largest * threads))
         size = math.ceil(len(replicates) / count)
@@ -85,7 +91,7 @@ class Runner:
         ]
         groups: dict[tuple[int, bool], dict[int, Needs]] = defaultdict(dict)
         for index, campaign in enumerate(campaigns):
-            needs = ENGINES[self.engine].needs(campaign, block.start)
+            needs = engine_named(self.engine).needs(campaign, block.start)
             groups[needs.past_days, needs.hooked][index] = needs
         kept: dict[int, T] = {}
         for group in groups.values():
@@ -99,7 +105,7 @@ class Runner:
         place, last_day = without_campaign(campaigns[0].scenario), int(days[-1])
         seeds = Seeds(self.seed, self.seed if self.shared_seed is None else self.shared_seed)
         numbers = numbered(block.replicates, block.draw)
-        engine = ENGINES[self.engine](place, block.start, seeds, numbers, days, needs)
+        engine = engine_named(self.engine)(place, block.start, seeds, numbers, days, needs)
         idle = campaign_of(place, [], last_day)
         engine.advance(idle, math.floor(min(min(c.first_act, c.local_from) for c in campaigns)))
         acting = [self.averted and c.first_act < c.end_day for c in campaigns]

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from vivax_mda.basics.compute.bulk import BIT_PATTERNS, WIDTH, fill, fill_random, sift
-from vivax_mda.basics.compute.bulk_lanes import load
+from vivax_mda.basics.compute.bulk_lanes import STRIDE, load
 from vivax_mda.basics.compute.hashing import chance, int64, purpose, word
 from vivax_mda.basics.compute.inlining import inline
 from vivax_mda.basics.compute.jit import subroutine
@@ -39,8 +39,9 @@ def add_hypnozoites(people: People, count: int, slots: Any, batches: Any) -> Non
         if stop + 2 * WIDTH > len(pool):
             raise OverflowError("more hypnozoites in one step than there is room for")
         fill(pool, first, marked)  # the next batch overwrites what is too much
-        fill(pool, first + WIDTH, marked)
-        for start in range(first + 2 * WIDTH, stop, WIDTH):
+        if STRIDE == WIDTH:  # One more wide vector costs less than a wrong guess at the loop's end.
+            fill(pool, first + WIDTH, marked)
+        for start in range(first + 2 * STRIDE, stop, WIDTH):
             fill(pool, start, marked)
         first = stop
     for each in range(np.uint64(count)):
