@@ -131,4 +131,4 @@ def test_nothing_is_recommended_where_the_place_does_not_hold_its_data(study_of,
     )
     report = report_of(run_waves()[-1])
     assert "does not hold its data" in report
-    assert "No recommendation" in report
+    assert "No recommendation: poor fit" in report
