@@ -311,9 +311,9 @@ def stopped_values(random, site, chance, shape, explained):
 def test_the_intervals_still_cover_although_they_decide_when_to_stop(chance, shape, explained):
     """A probability's interval must hold its truth 95% of the time, within Z standard errors.
 
-    For a mean so skewed, docs/precision.md promises 93%.
+    For a mean so skewed, 93% will do.
     """
-    random, trials = np.random.default_rng(1), 400
+    random, trials = np.random.default_rng(1), 600
     runs = [stopped_values(random, site, chance, shape, explained) for site in range(trials)]
     assert len({run["replicates"] for run in runs}) > 2
     for name, truth, promise in [

@@ -67,13 +67,13 @@ def checked(scenario: Scenario, response: Response, start: Start, effort: Effort
 
 def _carrying_on(scenario: Scenario, response: Response, start: Start, bites: float) -> Start:
     """By the secant method. The first guess is right where nobody is bitten twice."""
+    if not start.local_force.any():
+        return start
 
     def ratio_with(factor: float) -> Ratio:
         return _ratio(scenario, response, _with_mosquitoes(start, factor), bites, _MOST_FOR_A_TREND)
 
     factor, ratio, slope = 1.0, ratio_with(1.0), 1.0
-    if not start.local_force.any():
-        return start
     for _ in range(_MOST_TRIALS):
         tried = min(max(factor + (1 - ratio.mean) / slope, 0), 4 * max(factor, 1))
         # The last step is taken untried. To stop short of it would favour the first guess.

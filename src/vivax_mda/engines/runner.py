@@ -30,6 +30,7 @@ _PER_DRAW = 1 << 42  # replicate numbers, so that every draw has random numbers 
 def engine_named(name: str) -> type[Engine]:
     if name == "mean_field":
         return MeanField
+    assert name == "individual", name
     from vivax_mda.engines.individual.engine import Individuals  # slow to import
 
     return Individuals
