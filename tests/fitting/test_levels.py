@@ -11,33 +11,33 @@ from scipy.special import ndtri
 from vivax_mda.aggregation.reading import open_table
 from vivax_mda.basics.ranges import Range
 from vivax_mda.fitting.draws import Draws
-from vivax_mda.fitting.levels import SOBOL_DIMENSIONS, level
+from vivax_mda.fitting.levels import SOBOL_DIMENSIONS, levels
 from vivax_mda.model.scenario import preset_keys
 from vivax_mda.model.uncertainty import FITTED
 from vivax_mda.study.reading import read_study
 from vivax_mda.workflow.study_tasks import StudyTasks
 
 
-def levels(name, count, seed=1, site_seed=None):
-    return np.array([level(name, draw, seed, site_seed) for draw in range(count)])
+def first_levels(name, count, seed=1, site_seed=None):
+    return levels(name, range(count), seed, site_seed)
 
 
 @pytest.mark.parametrize("name", ["coverage", "a key of a later release"])
 @pytest.mark.parametrize("site_seed", [None, 7])
 @pytest.mark.parametrize("count", [16, 64, 256])
 def test_each_of_so_many_equal_parts_has_one_draw(name, site_seed, count):
-    parts = (count * levels(name, count, site_seed=site_seed)).astype(int)
+    parts = (count * first_levels(name, count, site_seed=site_seed)).astype(int)
     assert sorted(parts) == [*range(count)]
 
 
 def test_the_two_draws_of_a_pair_lie_in_opposite_halves_of_the_usual_keys():
     for name in SOBOL_DIMENSIONS:
-        pairs = levels(name, 256, site_seed=7).reshape(-1, 2)
+        pairs = first_levels(name, 256, site_seed=7).reshape(-1, 2)
         assert ((pairs < 0.5).sum(axis=1) == 1).all(), name
 
 
 def correlations(names, seed):
-    scores = [ndtri(levels(name, 64, seed, 5 if name in FITTED else None)) for name in names]
+    scores = [ndtri(first_levels(name, 64, seed, 5 if name in FITTED else None)) for name in names]
     return np.corrcoef(scores)[np.triu_indices(len(names), 1)]
 
 

@@ -14,7 +14,7 @@ def test_percentiles_merge_exactly_however_replicates_are_split(replicates, cuts
     merged = Frequencies()
     for first, stop in pairwise([0, *sorted(cuts), 300]):
         shard = Frequencies()
-        shard.add_values("averted", counts[first:stop])
+        shard.add_values("averted", counts[first:stop].tolist())
         merged.add_stored(json.loads(json.dumps(shard.stored())))
     expected = np.quantile(counts, [0.05, 0.5, 0.95], method="inverted_cdf")
     assert merged.percentiles("averted") == expected.tolist()

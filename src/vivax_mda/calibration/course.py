@@ -39,13 +39,22 @@ class Course:
     def cases_per_bite(self) -> float:
         return float(self.cases.sum())
 
-    def settling_days(self, growth: float) -> int:
-        """How far back nearly all of today's infection comes from, under a trend."""
-        days = 0
-        for course in (self.blood_stage, self.untouched):
-            so_far = np.cumsum(course * growth_since(growth, -1.0 * np.arange(len(course))))
-            days = max(days, int(np.searchsorted(so_far, (1 - _UNSETTLED) * so_far[-1])))
-        return max(days, 100)
+    @cached_property
+    def by_month(self) -> list[float]:
+        """The share of `blood_stage` in each of the first five years' months."""
+        days = np.arange(len(self.blood_stage)) + 0.5
+        months = np.bincount(np.rint(days * 12 / YEAR).astype(int), self.blood_stage)[:60]
+        return list((months / months.sum()).tolist())
+
+
+@lru_cache(4)
+def settling_days(course: Course, growth: float) -> int:
+    """How far back nearly all of today's infection comes from, under a trend."""
+    days = 0
+    for left in (course.blood_stage, course.untouched):
+        so_far = np.cumsum(left * growth_since(growth, -1.0 * np.arange(len(left))))
+        days = max(days, int(np.searchsorted(so_far, (1 - _UNSETTLED) * so_far[-1])))
+    return max(days, 100)
 
 
 @lru_cache(256)

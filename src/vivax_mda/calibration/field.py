@@ -13,6 +13,7 @@ import numpy as np
 from vivax_mda.basics.compute.arrays import Floats
 from vivax_mda.basics.quantities import YEAR
 from vivax_mda.calibration.closed_loop import checked
+from vivax_mda.calibration.course import settling_days
 from vivax_mda.calibration.effort import Effort
 from vivax_mda.calibration.field_orbit import FieldOrbit
 from vivax_mda.calibration.measuring import Measurement, measure
@@ -64,7 +65,7 @@ def _correct(orbit: FieldOrbit, bites: float) -> Measurement:
     growths = orbit.growth, orbit.imported_growth
     growth = min(growths) if any(growths) else None
     measurement = measure(orbit.scenario, orbit.response.course, orbit.past(), growth, bites)
-    orbit.correction = np.array(measurement.offsets) - orbit.steady_offsets(orbit.level)
+    orbit.correct(measurement.offsets)
     orbit.settle()
     return measurement
 
@@ -98,7 +99,7 @@ def _start(orbit: FieldOrbit, measurement: Measurement | None) -> Start:
     calibration = Calibration(
         m0=m0,
         prevalence=float(prevalence),
-        peak_day=peak_day(np.roll(orbit.effective[0], 1), 1),
+        peak_day=peak_day(np.roll(orbit.effective, 1), 1),
         endemic=True,
         incidence=incidence,
         importation=1000 * YEAR * imported * orbit.at_risk,
@@ -119,7 +120,7 @@ def _start(orbit: FieldOrbit, measurement: Measurement | None) -> Start:
     )
     if leaves_closure(scenario):
         growth = min(orbit.growth, orbit.imported_growth if imported else math.inf)
-        start = replace(start, settling_days=orbit.response.course.settling_days(growth))
+        start = replace(start, settling_days=settling_days(orbit.response.course, growth))
     return start
 
 
@@ -131,8 +132,6 @@ def _in_bands(scenario: Scenario, by_age: Floats) -> Floats:
 def _onward(orbit: FieldOrbit) -> Onward:
     """Immunity changes slowly, so in the short run the first guess holds."""
     guess, (local, imported) = orbit.response.guess, orbit.forces(orbit.level)
-    days = np.arange(len(guess.course.blood_stage)) + 0.5
-    months = np.bincount(np.rint(days * 12 / YEAR).astype(int), guess.course.blood_stage)[:60]
     shares, means, of_bitten = guess.exposures
     # A local bite tends to fall on somebody whom mosquitoes will bite again.
     from_local = local * float(shares @ (means * of_bitten))
@@ -140,7 +139,7 @@ def _onward(orbit: FieldOrbit) -> Onward:
     today, imports_today = orbit.effective_forces(orbit.level)
     infectiousness = guess.infectiousness(relative * today.mean(), relative * imports_today)
     return Onward(
-        (months / months.sum()).tolist(),
+        guess.course.by_month,
         imported / (imported + from_local),
         relative.tolist(),
         (infectiousness / infectiousness[7]).tolist(),

@@ -7,13 +7,13 @@ solved for the data, the mosquitoes then give a new shape, and so on until both 
 import math
 from collections.abc import Callable
 from functools import cache, partial
-from typing import Any
 
 import numpy as np
 
 from vivax_mda.basics.compute.arrays import Floats
 from vivax_mda.basics.errors import InputError, UnreachableError
 from vivax_mda.basics.quantities import YEAR
+from vivax_mda.calibration.course import Course
 from vivax_mda.calibration.measuring import Offsets
 from vivax_mda.calibration.orbit import MosquitoYear
 from vivax_mda.calibration.response import Response
@@ -42,10 +42,14 @@ class FieldOrbit:
         self.imported_growth = (
             self.growth if imported_trend is None else daily_growth(imported_trend)
         )
-        courses = response.course.blood_stage, response.course.cases
-        self._filters = [_filter(course, self.growth) for course in courses]
-        self._past_imports = [_filter(course, self.imported_growth)[0].real for course in courses]
-        self.correction = np.array(Offsets())  # on top of the response to a steady force
+        weights = _weights(response.course, self.growth)
+        days = np.arange(weights.shape[1])
+        self._filter = np.fft.rfft(np.bincount(days % YEAR, weights[_BLOOD_STAGE], YEAR))
+        # By course: the yearly mean of the effective force, over that of today's force.
+        self._past_local = weights.sum(axis=1).tolist()
+        self._past_imports = _weights(response.course, self.imported_growth).sum(axis=1).tolist()
+        self._correction = np.array(Offsets())  # on top of the response to a steady force
+        self._imported_share = self._share_imported(odds_factor=1)
         self.level, self.m0, self.is_endemic = -9.0, 0.0, True
         self.infected: Floats = np.zeros_like(self.year.days)
         self.infectious: Floats = np.zeros_like(self.year.days)
@@ -54,40 +58,45 @@ class FieldOrbit:
     def _take_shape(self, shape: Floats) -> None:
         per_day = len(shape) // YEAR
         self.shape, spectrum = shape, np.fft.rfft(shape[per_day // 2 :: per_day])
-        self.effective = [
-            np.maximum(np.fft.irfft(spectrum * each, YEAR), 0) for each in self._filters
-        ]
+        self.effective = np.maximum(np.fft.irfft(spectrum * self._filter, YEAR), 0)
+
+    def correct(self, measured: Offsets) -> None:
+        """By what the engine gave at the present level."""
+        self._correction = np.array(measured) - self._steady_offsets(self.level)
+        odds_factor = math.exp(Offsets(*self._correction).imported_odds)
+        self._imported_share = self._share_imported(odds_factor)
 
     def forces(self, level: float) -> tuple[float, float]:
         """The local and the imported force, as yearly means."""
-        force, share = math.exp(level), self._imported_share()
+        force, share = math.exp(level), self._imported_share
         if share is not None:
             return force * (1 - share), force * share
         imported = self.year.rates.importation / self.at_risk
         return (0 if imported and level <= _FAINTEST else force), imported
 
-    def _imported_share(self) -> float | None:
+    def _share_imported(self, odds_factor: float) -> float | None:
+        """Of the force. None if the scenario gives the imports' own force."""
         if self.scenario.imported_cases is None:
             return self.scenario.imported_share
         if self.scenario.imported_cases == 0:
             return 0.0
         share = min(self.scenario.imported_cases / yearly_cases(self.scenario), 1)
-        cases_per_import = self._past_imports[_CASES] * math.exp(
-            Offsets(*self.correction).imported_odds
-        )
-        imported, local = share / cases_per_import, (1 - share) / self._filters[_CASES][0].real
-        return float(imported / (imported + local))
+        imported = share / (self._past_imports[_CASES] * odds_factor)
+        return float(imported / (imported + (1 - share) / self._past_local[_CASES]))
 
-    def effective_forces(self, level: float, course: int = _BLOOD_STAGE) -> tuple[Floats, float]:
+    def effective_forces(self, level: float) -> tuple[Floats, float]:
         local, imported = self.forces(level)
-        return local * self.effective[course][_SAMPLED], imported * self._past_imports[course]
+        return local * self.effective[_SAMPLED], imported * self._past_imports[_BLOOD_STAGE]
 
-    def steady_offsets(self, level: float) -> Floats:
-        local, imported = self.effective_forces(level)
-        return self.response.offsets(float(local.mean()) + imported)
+    def _mean_effective_force(self, level: float, course: int) -> float:
+        local, imported = self.forces(level)
+        return float(local * self._past_local[course] + imported * self._past_imports[course])
+
+    def _steady_offsets(self, level: float) -> Floats:
+        return self.response.offsets(self._mean_effective_force(level, _BLOOD_STAGE))
 
     def _factors(self, level: float) -> Offsets:
-        return Offsets(*np.exp(self.steady_offsets(level) + self.correction))
+        return Offsets(*np.exp(self._steady_offsets(level) + self._correction).tolist())
 
     def prevalence(self, level: float) -> float:
         guess = self.response.guess.prevalence(*self.effective_forces(level))
@@ -100,8 +109,8 @@ class FieldOrbit:
 
     def incidence(self, level: float) -> float:
         """Among all the people."""
-        guess = self.response.guess.case_rate(np.add(*self.effective_forces(level, _CASES)))
-        return 1000 * YEAR * self.at_risk * float(guess.mean() * self._factors(level).cases)
+        guess = self.response.guess.case_rate(self._mean_effective_force(level, _CASES))
+        return float(1000 * YEAR * self.at_risk * guess * self._factors(level).cases)
 
     def past(self) -> Forces:
         local, imported = self.forces(self.level)
@@ -116,19 +125,20 @@ class FieldOrbit:
 
     def _find_shape(self, find_level: Callable[[], float]) -> float:
         """Returns the m0 that gives that force today."""
-        year, days = self.year, np.arange(1, YEAR + 1)[_SAMPLED]
+        year, days = self.year, np.arange(0.0, YEAR + 1, _SAMPLED.step)
+        # In steps of a day, a bite falls half a day after the mosquitoes were counted.
+        counted = np.arange(len(year.days)) - round(0.5 / year.step)
         for _ in range(_MOST_PASSES):
             self.level = find_level()
             guess = self.response.guess.infectiousness(*self.effective_forces(self.level))
             sampled = guess * self._factors(self.level).infectiousness
-            infectiousness = np.interp(year.days, [0, *days], [sampled[-1], *sampled])
+            infectiousness = np.interp(year.days, days, np.append(sampled[-1], sampled))
             self.infected, self.infectious = year.infected_by(infectiousness, self.growth)
-            # In steps of a day, a bite falls half a day after the mosquitoes were counted.
-            force = np.roll(local_force(year.rates, self.infectious), round(0.5 / year.step))
-            previous = self.shape
-            self._take_shape(force / force.mean())
+            force = local_force(year.rates, self.infectious[counted])
+            previous, mean_force = self.shape, float(force.sum()) / len(force)
+            self._take_shape(force / mean_force)
             if np.abs(self.shape - previous).max() < 1e-3:
-                self.m0 = self.forces(self.level)[0] / float(force.mean())
+                self.m0 = self.forces(self.level)[0] / mean_force
                 return self.m0
         raise InputError("got rates and seasons for which no yearly cycle could be found")
 
@@ -173,11 +183,11 @@ class FieldOrbit:
         self.is_endemic = reached or self.year.rates.importation > 0
 
 
-def _filter(course: Floats, growth: float) -> Any:
-    """The spectrum that turns the force through the year into the effective force."""
-    days = np.arange(len(course))
-    weights = course / max(course.sum(), 1e-300) * growth_since(growth, -0.5 - days)
-    return np.fft.rfft(np.bincount(days % YEAR, weights, YEAR))
+def _weights(course: Course, growth: float) -> Floats:
+    """By course and day: what the force so long ago adds to the effective force, under a trend."""
+    courses = np.array([course.blood_stage, course.cases])
+    totals = np.maximum(courses.sum(axis=1, keepdims=True), 1e-300)
+    return courses / totals * growth_since(growth, -0.5 - np.arange(courses.shape[1]))
 
 
 def _root(excess: Callable[[float], float], guess: float) -> tuple[float, bool]:

@@ -7,7 +7,7 @@ An *effective* force is the past force of infection, averaged with a bite's cour
 """
 
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -30,22 +30,38 @@ class Exposures(NamedTuple):
 
 def all_exposures(scenario: Scenario) -> tuple[Floats, Floats]:
     """The share and the exposure of each stratum at each age."""
-    sizes, exposures = strata(people_at_risk(scenario), scenario.biting_variance)
-    biting = biting_by_age(scenario.mean_age, scenario.newborn_exposure)
-    shares = np.outer(sizes / sizes.sum(), shares_between(scenario.mean_age))
-    return shares.ravel(), np.outer(exposures, biting).ravel()
+    return _by_stratum_and_age(*_what_sets_exposure(scenario))
+
+
+def exposures_of(scenario: Scenario) -> Exposures:
+    return _grouped(*_what_sets_exposure(scenario))
+
+
+def _what_sets_exposure(scenario: Scenario) -> tuple[int, float, float, float]:
+    people = people_at_risk(scenario)
+    return people, scenario.biting_variance, scenario.mean_age, scenario.newborn_exposure
+
+
+@lru_cache(4)
+def _by_stratum_and_age(
+    people: int, variance: float, mean_age: float, newborn_exposure: float
+) -> tuple[Floats, Floats]:
+    sizes, exposures = strata(people, variance)
+    shares = np.outer(sizes / sizes.sum(), shares_between(mean_age))
+    return shares.ravel(), np.outer(exposures, biting_by_age(mean_age, newborn_exposure)).ravel()
 
 
 @lru_cache(16)
-def exposures_of(scenario: Scenario) -> Exposures:
-    shares, exposures = all_exposures(scenario)
+def _grouped(people: int, variance: float, mean_age: float, newborn_exposure: float) -> Exposures:
+    shares, exposures = _by_stratum_and_age(people, variance, mean_age, newborn_exposure)
     logs = np.log(exposures)
-    bins = ((logs - logs.min()) * _BINS / (np.ptp(logs) + 1e-6)).astype(int)
-    people, bites, squares = (
-        np.bincount(bins, shares * exposures**power).astype(float) for power in range(3)
+    bins = ((logs - logs.min()) * (_BINS / (np.ptp(logs) + 1e-6))).astype(int)
+    bitten = shares * exposures
+    sizes, bites, squares = (
+        np.bincount(bins, each).astype(float) for each in (shares, bitten, bitten * exposures)
     )
-    used = people > 0
-    return Exposures(people[used], bites[used] / people[used], squares[used] / bites[used])
+    used = sizes > 0
+    return Exposures(sizes[used], bites[used] / sizes[used], squares[used] / bites[used])
 
 
 class FirstGuess(NamedTuple):
@@ -60,7 +76,7 @@ class FirstGuess(NamedTuple):
         shares, means, of_bitten = self.exposures
         return self._infected(of_bitten, local, imported) @ (shares * means)
 
-    def case_rate(self, force: Floats) -> Floats:
+    def case_rate(self, force: Any) -> Any:
         """Reported cases a person and day."""
         return force * self.course.cases_per_bite
 

@@ -9,10 +9,10 @@ from vivax_mda.basics import limits
 from vivax_mda.basics.compute.arrays import Floats
 from vivax_mda.basics.fingerprint import digest
 from vivax_mda.basics.quantities import YEAR
-from vivax_mda.calibration.course import Course
-from vivax_mda.calibration.first_guess import FirstGuess, all_exposures, exposures_of
+from vivax_mda.calibration.course import Course, settling_days
+from vivax_mda.calibration.fallen_bites import effective_forces
+from vivax_mda.calibration.first_guess import FirstGuess, exposures_of
 from vivax_mda.engines.individual.cohort import Cohort
-from vivax_mda.engines.individual.infections import marginal_effect
 from vivax_mda.engines.individual.state import AVERAGE
 from vivax_mda.model.mechanisms.at_risk import people_at_risk
 from vivax_mda.model.mechanisms.mosquitoes import seasonal
@@ -58,7 +58,7 @@ def measure(
     """Spend about so many bites. Without a trend, and so with no `growth`, all years count."""
     years = min(max(int(bites / 4000) - 3, 2), 20)
     window = range(years * YEAR) if growth is None else range(-YEAR // 2, YEAR // 2)
-    days = range(window.start - course.settling_days(growth or 0), window.stop)
+    days = range(window.start - settling_days(course, growth or 0), window.stop)
     total = np.add(*forces(np.array(days) + 0.5))
     today = total[window.start - days.start :].mean()
     boost = max(_FEWEST_BITES_A_YEAR / (YEAR * today * limits.HUMANS), 1)
@@ -108,26 +108,11 @@ def _compared(
     by_age: Any,
     copies: int,
 ) -> Measurement:
-    """The first guess is given the bites that in fact fell, which takes out most of the chance."""
     blood_stage, infectiousness, cases, local_cases = series[:4, -len(window) :]
-    first = min(days.start, window.start - len(course.blood_stage))
-    local, imported = forces(np.arange(first, days.stop) + 0.5)
-    shares, exposures = all_exposures(place)
-    weights = shares * marginal_effect(exposures, saturation)
-
-    def effective(kind: int, course: Floats) -> Floats:
-        """The local and the imported force in the window, as the weighed bites of a kind fell."""
-        expected = (local * (weights @ exposures ** (kind + 1))) + imported * (
-            weights @ exposures**kind
-        )
-        fallen = np.concatenate([expected[: -len(days)], series[4 + kind]])
-        smoothed = _convolved(np.array([local, imported, fallen, expected]), course)
-        in_window = smoothed[:, -len(window) :]
-        return in_window[:2] * in_window[2] / in_window[3]
-
+    felt = effective_forces(place, course, forces, days, len(window), saturation, series[4:])
     guess, sampled = FirstGuess(course, exposures_of(place)), np.s_[::_EVERY]
-    prevalence = guess.prevalence(*effective(0, course.blood_stage)[:, sampled])
-    infecting = guess.infectiousness(*effective(1, course.blood_stage)[:, sampled])
+    prevalence = guess.prevalence(*felt.for_prevalence[:, sampled])
+    infecting = guess.infectiousness(*felt.for_infectiousness[:, sampled])
     # Infectiousness counts for as much as there are mosquitoes to be infected.
     mosquitoes = seasonal(place, np.array(window) + 1.0)
     offsets = Offsets(
@@ -137,8 +122,8 @@ def _compared(
         ),
     )
     person_days = copies * place.humans * len(window)
-    if course.cases.any():
-        from_local, from_imports = guess.case_rate(effective(0, course.cases)).mean(axis=1)
+    if felt.for_cases is not None:
+        from_local, from_imports = guess.case_rate(felt.for_cases.mean(axis=1))
         offsets = offsets._replace(cases=_log_ratio(cases.mean(), from_local + from_imports))
         if min(from_local, from_imports) > 1e-9 * (from_local + from_imports):
             counts = person_days * np.array([local_cases.mean(), (cases - local_cases).mean()])
@@ -153,12 +138,6 @@ def _compared(
         relative,
         illnesses / people / max(person_days * blood_stage.mean(), 1e-300),
     )
-
-
-def _convolved(rows: Floats, course: Floats) -> Floats:
-    size = 1 << (rows.shape[1] - 1).bit_length()  # what wraps around falls before the window
-    spectrum = np.fft.rfft(rows, size) * np.fft.rfft(course / course.sum(), size)
-    return np.maximum(np.fft.irfft(spectrum, size)[:, : rows.shape[1]], 0)
 
 
 def _log_ratio(measured: float, guessed: float) -> float:

@@ -11,14 +11,14 @@ from typing import NamedTuple, TypeVar
 import numba
 import numpy as np
 
-from vivax_mda.basics.compute.streams import Purpose, generator
+from vivax_mda.basics.compute.streams import Generators, Purpose
 from vivax_mda.basics.machine import available_cores
 from vivax_mda.basics.quantities import YEAR
 from vivax_mda.engines.engine import Engine, Finished, Ints, Needs, Seeds
 from vivax_mda.engines.mean_field.engine import MeanField
 from vivax_mda.model.campaign import Campaign, campaign_of
 from vivax_mda.model.mechanism import Run
-from vivax_mda.model.mechanisms import MECHANISMS
+from vivax_mda.model.mechanisms import with_hook
 from vivax_mda.model.outputs import Outcome
 from vivax_mda.model.scenario import as_simulated, without_campaign
 from vivax_mda.model.start import Start
@@ -131,28 +131,27 @@ def numbered(replicates: range, draw: int) -> range:
 def recorded_days(campaigns: Sequence[Campaign], record_every: int | None) -> Ints:
     last_day = max(campaign.end_day for campaign in campaigns)
     special = [day for c in campaigns for day in (c.began, c.count_from, c.local_from, c.end_day)]
-    years = np.arange(0, last_day + 1, YEAR)
-    regular = np.arange(0, last_day + 1, record_every or last_day)
-    return np.unique(np.concatenate([regular, years, special]))
+    is_recorded = np.zeros(last_day + 1, bool)
+    is_recorded[::YEAR] = is_recorded[:: record_every or last_day] = is_recorded[special] = True
+    return np.flatnonzero(is_recorded)
 
 
 def outcome_of(
     engine: Engine, campaign: Campaign, finished: Finished, baseline: Finished | None
 ) -> Outcome:
     """The `baseline` is of the same replicates with no campaign."""
-    seed, numbers = engine.seeds.own, engine.replicates
     outcome = Outcome(
         days=engine.days[engine.days <= campaign.end_day],
         series=dict(finished.series),
         elimination_day=finished.elimination_day,
         rounding=finished.rounding,
-        generator=lambda column: generator(seed, numbers[column], Purpose.PEOPLE),
+        generators=Generators(engine.seeds.own, engine.replicates, Purpose.PEOPLE),
         began=campaign.began,
         count_from=campaign.count_from,
         local_from=campaign.local_from,
         untreated=baseline.series if baseline else None,
     )
     run = Run(campaign.scenario, engine.start, campaign.rounds, 0)
-    for mechanism in MECHANISMS:
+    for mechanism in with_hook("after_run"):
         mechanism.after_run(outcome, run)
     return outcome

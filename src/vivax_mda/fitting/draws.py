@@ -9,7 +9,7 @@ import numpy as np
 
 from vivax_mda.basics.compute.arrays import Floats
 from vivax_mda.fitting.fit import Fit
-from vivax_mda.fitting.levels import level, levels
+from vivax_mda.fitting.levels import levels
 from vivax_mda.model.scenario import Scenario, quantile, transmission_only
 from vivax_mda.model.uncertainty import FITTED, Uncertainty
 
@@ -28,9 +28,14 @@ class Draws:
 
     def scores(self, draw: int | None) -> dict[str, float]:
         """As standard normals, before the data have narrowed them."""
-        if draw is None or (known := self.uncertainty) is None:
+        if draw is None:
             return {}
-        return {name: _score(name, draw, *seeds) for name, seeds in _seeds_by_input(known).items()}
+        block, place = divmod(draw, BLOCK)
+        return {name: _scores(name, block, seeds)[place] for name, seeds in self._inputs.items()}
+
+    @cached_property
+    def _inputs(self) -> dict[str, tuple[int, int | None]]:
+        return _seeds_by_input(self.uncertainty) if self.uncertainty else {}
 
     @cached_property
     def share_one_place(self) -> bool:
@@ -83,7 +88,7 @@ def _seeds_by_input(uncertainty: Uncertainty) -> dict[str, tuple[int, int | None
     }
 
 
-@lru_cache(1 << 15)  # Each option of a site asks for the same.
-def _score(name: str, draw: int, seed: int, site_seed: int | None) -> float:
-    share = level(name, draw, seed, site_seed)
-    return _NORMAL.inv_cdf(min(max(share, _RAREST_LEVEL), 1 - _RAREST_LEVEL))
+@lru_cache(1 << 13)  # Each option of a site asks for the same.
+def _scores(name: str, block: int, seeds: tuple[int, int | None]) -> list[float]:
+    shares = levels(name, range(BLOCK * block, BLOCK * (block + 1)), *seeds)
+    return [*map(_NORMAL.inv_cdf, shares.clip(_RAREST_LEVEL, 1 - _RAREST_LEVEL).tolist())]

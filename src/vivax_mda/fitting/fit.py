@@ -1,8 +1,10 @@
 """The result of a fit, and the keys that it gives to a draw."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import accumulate
 from statistics import NormalDist
 from typing import Any, NamedTuple
@@ -50,25 +52,13 @@ class Drawn(NamedTuple):
     season: Floats
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class SeriesFit:
     components: list[Component]  # from the calmest kind to the most erratic
 
     def drawn(self, scores: Sequence[float]) -> Drawn:
         """The first score picks the kind of site. Any that are missing are 0."""
-        reached = [*accumulate(each.weight for each in self.components)]
-        kind = self.components[np.searchsorted(reached, NormalDist().cdf(scores[0]) * reached[-1])]
-        normals = np.concatenate([scores[1:], np.zeros(len(kind.mean))])[: len(kind.mean)]
-        values = kind.mean + np.array(kind.factor) @ normals
-        growth, own, excess = values[1:4].tolist()
-        few, many = (min(each, _MOST_WANDERING) for each in kind.wandering)
-        course = Course(
-            cases=float(yearly_cases(values)),
-            drift=(kind.drift[0] + own, kind.drift[1] + own),
-            wandering=(few, many),
-            excess=excess,
-        )
-        return Drawn(course, min(max(math.expm1(growth), _SLOWEST), _FASTEST), values[4:])
+        return _drawn(self, tuple(scores))
 
     def samples(self, count: int, random: np.random.Generator) -> Floats:
         """Of what a component's `mean` lists, in random order."""
@@ -77,6 +67,23 @@ class SeriesFit:
         means = np.array([each.mean for each in self.components])[kinds]
         factors = np.array([each.factor for each in self.components])[kinds]
         return np.asarray(means + np.einsum("sij,sj->si", factors, random.normal(size=means.shape)))
+
+
+@lru_cache(16)  # Each option of a draw asks for the same.
+def _drawn(series: SeriesFit, scores: tuple[float, ...]) -> Drawn:
+    reached = [*accumulate(each.weight for each in series.components)]
+    kind = series.components[bisect_left(reached, NormalDist().cdf(scores[0]) * reached[-1])]
+    normals = np.concatenate([scores[1:], np.zeros(len(kind.mean))])[: len(kind.mean)]
+    values = kind.mean + np.array(kind.factor) @ normals
+    growth, own, excess = values[1:4].tolist()
+    few, many = (min(each, _MOST_WANDERING) for each in kind.wandering)
+    course = Course(
+        cases=float(yearly_cases(values)),
+        drift=(kind.drift[0] + own, kind.drift[1] + own),
+        wandering=(few, many),
+        excess=excess,
+    )
+    return Drawn(course, min(max(math.expm1(growth), _SLOWEST), _FASTEST), values[4:])
 
 
 def yearly_cases(values: Floats) -> Floats:

@@ -6,7 +6,6 @@ or another key to the model therefore moves none of them, and more draws only ad
 
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -48,20 +47,13 @@ _BITS = 30  # of a level
 _FEWEST_POINTS_LOG2 = 6
 
 
-def level(name: str, draw: int, seed: int, site_seed: int | None = None) -> float:
-    """With a `site_seed`, the level is that site's own and unrelated to other sites'."""
-    return float(_as_level(int(_digits(name, draw, seed)[draw]), name, site_seed))
-
-
 def levels(name: str, draws: Sequence[int], seed: int, site_seed: int | None = None) -> Floats:
-    return np.asarray(_as_level(_digits(name, max(draws), seed)[draws], name, site_seed))
-
-
-def _as_level(digits: Any, name: str, site_seed: int | None) -> Any:
+    """With a `site_seed`, the levels are that site's own and unrelated to other sites'."""
+    digits = _digits(name, max(draws), seed)[draws]
     if site_seed is not None:
         # Flipping the same binary digits in every draw keeps the draws evenly spread.
         digits = digits ^ _site_digits(name, site_seed)
-    return (digits + 0.5) / (1 << _BITS)
+    return np.asarray((digits + 0.5) / (1 << _BITS))
 
 
 def _digits(name: str, last_draw: int, seed: int) -> NDArray[np.int32]:

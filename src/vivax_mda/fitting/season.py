@@ -5,6 +5,7 @@ Relapses blur and delay the force of infection's season, and the force lags the 
 
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +18,7 @@ SEASON_DAYS = np.arange(2.5, YEAR, 5)
 # more seasonal than relapses allow; the simulated season then peaks as they do, but swings less.
 _MOST_SWING = np.array([2.5, 0.6])
 _CORRECTIONS = 4
+_WAVES = np.exp(2j * np.pi / YEAR * np.outer(SEASON_DAYS, (1, 2)))
 
 
 def _harmonics(days: Floats) -> Floats:
@@ -42,25 +44,29 @@ def abundance(
 ) -> tuple[float, ...]:
     """`season` has the harmonics of log cases. The mosquito equations are run backwards."""
     force = np.fft.rfft(_force(delays, np.array(season)))
-    carriers = np.fft.irfft(force * np.fft.rfft(delays.infectiousness), len(SEASON_DAYS))
     change = 2j * np.pi / YEAR * np.arange(len(force))
-    infections = np.fft.irfft(
-        force * (change + death) * (change + death + sporogony), len(SEASON_DAYS)
-    )
+    filters = _spectra(delays)[1], (change + death) * (change + death + sporogony)
+    carriers, infections = np.fft.irfft(force * filters, len(SEASON_DAYS))
     months = np.interp(MID_MONTHS, SEASON_DAYS, infections / carriers**delays.elasticity)
     return tuple(np.maximum(months / months.mean(), 0.02).round(4).tolist())
 
 
 def _force(delays: Delays, season: Floats) -> Floats:
     """The force through the year. Each harmonic is a complex number, as in a Fourier series."""
-    course = np.fft.rfft(delays.cases)
-    waves = np.exp(2j * np.pi / YEAR * np.outer(SEASON_DAYS, (1, 2)))
+    spectrum, _, cases_by_force = _spectra(delays)
     wanted = season[::2] - 1j * season[1::2]
     harmonics, force = np.zeros(2, complex), np.ones(len(SEASON_DAYS))
     for _ in range(_CORRECTIONS):
-        log_cases = np.log(np.fft.irfft(np.fft.rfft(force) * course, len(force)))
-        reached = 2 * log_cases @ waves.conj() / len(force)
-        harmonics += (wanted - reached) / course[1:3]
+        reached = 2 / len(force) * np.log(cases_by_force @ force) @ _WAVES.conj()
+        harmonics += (wanted - reached) / spectrum[1:3]
         harmonics /= np.maximum(np.abs(harmonics) / _MOST_SWING, 1)
-        force = np.exp((waves @ harmonics).real)
+        force = np.exp((_WAVES @ harmonics).real)
     return force
+
+
+@lru_cache(16)
+def _spectra(delays: Delays) -> tuple[Any, Any, Floats]:
+    """Of the cases and the infectiousness, and the matrix that turns a force into its cases."""
+    days = np.arange(len(SEASON_DAYS))
+    cases_by_force = np.array(delays.cases)[days[:, None] - days]
+    return np.fft.rfft(delays.cases), np.fft.rfft(delays.infectiousness), cases_by_force

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from operator import itemgetter
 
 from vivax_mda.basics import limits
@@ -11,7 +12,7 @@ from vivax_mda.basics.errors import InputError
 from vivax_mda.basics.fingerprint import digest
 from vivax_mda.basics.quantities import listed
 from vivax_mda.model import clock
-from vivax_mda.model.mechanisms import MECHANISMS
+from vivax_mda.model.mechanisms import with_hook
 from vivax_mda.model.mechanisms.surveillance import reported_share
 from vivax_mda.model.scenario import (
     Scenario,
@@ -35,7 +36,7 @@ class Campaign:
     def local_from(self) -> int:
         return max(self.end_day - clock.LOCAL_INFECTION_WINDOW, 0)
 
-    @property
+    @cached_property
     def first_act(self) -> float:
         """Up to this day, it is the same as any other campaign in its place. It may be infinite."""
         return min(
@@ -44,7 +45,8 @@ class Campaign:
 
     @property
     def remembered_days(self) -> float:
-        return max(p.remembered_days(self.scenario) for p in MECHANISMS) if self.rounds else 0
+        days = (each.remembered_days(self.scenario) for each in with_hook("remembered_days"))
+        return max(days) if self.rounds else 0
 
     @property
     def began(self) -> int:

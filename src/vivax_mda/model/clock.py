@@ -10,7 +10,7 @@ from vivax_mda.basics import limits
 from vivax_mda.basics.dates import MONTHS, date_after
 from vivax_mda.basics.errors import InputError
 from vivax_mda.basics.quantities import YEAR, Number, listed
-from vivax_mda.model.mechanisms import MECHANISMS
+from vivax_mda.model.mechanisms import with_hook
 from vivax_mda.model.mechanisms.place import burn_in_end as burn_in_end
 from vivax_mda.model.scenario import Scenario
 
@@ -20,7 +20,7 @@ _DAY = Number(0, limits.DAYS, "days")
 
 def lasting_change(scenario: Scenario) -> float:
     """The first day on which a campaign acts other than by rounds; infinite if it never does."""
-    return min(mechanism.first_act(scenario) for mechanism in MECHANISMS)
+    return min(mechanism.first_act(scenario) for mechanism in with_hook("first_act"))
 
 
 def latest_first_interval(scenario: Scenario) -> float:

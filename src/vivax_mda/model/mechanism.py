@@ -86,7 +86,10 @@ class Mechanism:
 
     @staticmethod
     def mosquito_cut(scenario: Scenario, days: Floats, so_far: Floats) -> Floats:
-        """The share of mosquitoes' births that is prevented, given earlier mechanisms' cut."""
+        """The share of mosquitoes' births that is prevented, given earlier mechanisms' cut.
+
+        A mechanism that starts a cut needs a `first_act` too.
+        """
         return so_far
 
     @staticmethod

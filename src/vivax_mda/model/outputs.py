@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property, reduce
+from operator import add
 from typing import Any, Literal
 
 import numpy as np
@@ -17,7 +19,7 @@ class Outcome:
     days: NDArray[np.int64]
     series: Series
     elimination_day: NDArray[np.float64]  # NaN where infection remains
-    generator: Callable[[int], np.random.Generator]  # for the replicate of a column
+    generators: Callable[[], list[np.random.Generator]]  # one for each replicate
     began: int  # the day on which the campaign did
     count_from: int
     local_from: int  # the day from which a local infection rules out WHO's elimination
@@ -27,9 +29,14 @@ class Outcome:
     def row(self, day: int) -> int:
         return int(self.days.searchsorted(day))
 
+    @cached_property
+    def _counted_rows(self) -> tuple[int, int]:
+        return self.row(self.count_from), len(self.days) - 1
+
     def counted(self, counter: str, series: Series | None = None) -> NDArray[np.int64]:
         values = (series or self.series)[counter]
-        count = values[len(self.days) - 1] - values[self.row(self.count_from)]
+        first, last = self._counted_rows
+        count = values[last] - values[first]
         if count.dtype == np.int64:  # Only the mean field has expected counts.
             return count
         return np.floor(count + self.rounding.get(counter, 0)).astype(np.int64)
@@ -56,7 +63,7 @@ def count(name: str, meaning: str, *counters: str, over_time: bool = False, **mo
         name,
         meaning,
         "count",
-        lambda outcome: sum(map(outcome.counted, counters or [name])),
+        lambda outcome: reduce(add, map(outcome.counted, counters or [name])),
         (lambda outcome: outcome.series[name]) if over_time else None,
         **more,
     )
@@ -64,7 +71,9 @@ def count(name: str, meaning: str, *counters: str, over_time: bool = False, **mo
 
 def averted(name: str, meaning: str, *counters: str, **more: Any) -> Output:
     def fewer(outcome: Outcome) -> Any:
-        return sum(outcome.counted(c, outcome.untreated) - outcome.counted(c) for c in counters)
+        return reduce(
+            add, (outcome.counted(c, outcome.untreated) - outcome.counted(c) for c in counters)
+        )
 
     return Output(name, meaning, "count", fewer, variable=name, paired=True, **more)
 
@@ -79,7 +88,7 @@ def lasting_chance(name: str, meaning: str, variable: str, *empty: str) -> Outpu
     """The chance that some levels are all 0, at the verdict and over time."""
 
     def holds(outcome: Outcome, rows: Any = slice(None)) -> Any:
-        return sum(outcome.series[each][rows] for each in empty) == 0
+        return reduce(add, (outcome.series[each][rows] for each in empty)) == 0
 
     curve_variable = f"{variable}_over_time"
     return Output(name, meaning, "chance", lambda o: holds(o, -1), holds, variable, curve_variable)

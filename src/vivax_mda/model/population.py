@@ -37,9 +37,10 @@ def strata(humans: int, variance: float) -> Strata:
     from scipy.special import ndtr, ndtri  # slow to import, and a dry run never needs it
 
     levels = np.linspace(-3, -ndtri(0.5 / humans), MOST_STRATA)
-    edges = np.unique([0, *np.rint(humans * ndtr(levels[:-1])), humans]).astype(np.int64)
+    edges = np.unique(np.concatenate([[0], np.rint(humans * ndtr(levels[:-1])), [humans]]))
     bites = np.diff(ndtr(ndtri(edges / humans) - math.sqrt(variance)))
-    return Strata(np.diff(edges), humans * bites / np.diff(edges))
+    sizes = np.diff(edges)
+    return Strata(sizes.astype(np.int64), humans * bites / sizes)
 
 
 @lru_cache(64)

@@ -10,7 +10,7 @@ from vivax_mda.basics.errors import unknown_key
 from vivax_mda.basics.quantities import YEAR, Choice
 from vivax_mda.basics.ranges import Range, read_range
 from vivax_mda.basics.settings import Acts, Key, declared, key
-from vivax_mda.model.mechanisms import MECHANISMS, AllKeys
+from vivax_mda.model.mechanisms import MECHANISMS, AllKeys, with_hook
 from vivax_mda.model.mechanisms.place import PAPER_M0
 from vivax_mda.model.presets import PRESETS
 
@@ -96,7 +96,7 @@ def medians(keys: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-@lru_cache(1024)
+@lru_cache(1 << 14)  # Sites share the draws of most keys.
 def quantile(name: str, bounds: Range, level: float) -> Any:
     number = KEYS[name].number
     assert number, f"{name} is not a number"
@@ -111,9 +111,8 @@ def keys_of(scenario: Scenario) -> dict[str, Any]:
 
 def keys_in(scenario: Scenario) -> Mapping[str, Key]:
     """The declarations, with the time from which each key matters in this scenario."""
-    return _brought_forward(
-        *(item for p in MECHANISMS for item in p.brings_forward(scenario).items())
-    )
+    earlier = (each.brings_forward(scenario) for each in with_hook("brings_forward"))
+    return _brought_forward(*(item for own in earlier for item in own.items()))
 
 
 @cache
@@ -164,7 +163,7 @@ def as_simulated(scenario: Scenario) -> Scenario:
     """With the preset's guesses adapted to the place's data."""
     if not scenario.adaptable:
         return scenario
-    for mechanism in MECHANISMS:
+    for mechanism in with_hook("adapt"):
         suited = mechanism.adapt(scenario)
         if changes := {name: suited[name] for name in suited if name in scenario.adaptable}:
             scenario = scenario.model_copy(update=changes)
@@ -173,7 +172,7 @@ def as_simulated(scenario: Scenario) -> Scenario:
 
 def in_campaign(scenario: Scenario) -> Scenario:
     """With the values that hold from the campaign's start."""
-    for mechanism in MECHANISMS:
+    for mechanism in with_hook("changes_at_start"):
         if changes := mechanism.changes_at_start(scenario):
             scenario = scenario.model_copy(update=changes)
     return scenario
@@ -183,13 +182,11 @@ def is_papers_place(scenario: Scenario) -> bool:
     return not unseen_by_deterministic_model(transmission_only(scenario))
 
 
+@lru_cache(64)
 def leaves_closure(scenario: Scenario) -> bool:
     """Whether a mechanism acts on people before the campaign, which the closure cannot know."""
     place = transmission_only(scenario)
-    return any(
-        mechanism.is_on(place) and vars(mechanism).keys() & {"on_bite", "on_new_brood"}
-        for mechanism in MECHANISMS
-    )
+    return any(mechanism.is_on(place) for mechanism in with_hook("on_bite", "on_new_brood"))
 
 
 def idle_keys(scenario: Scenario) -> set[str]:

@@ -37,4 +37,6 @@ def forces_on(
 ) -> tuple[Floats, Floats]:
     """`yearly` has today's local force at even steps through the year."""
     local = repeating(yearly, days * (len(yearly) / YEAR))
-    return local * growth_since(growth, days), imported * growth_since(imported_growth, days)
+    grown = growth_since(growth, days)
+    imports_grown = grown if imported_growth == growth else growth_since(imported_growth, days)
+    return local * grown, imported * imports_grown

@@ -6,11 +6,12 @@ spells, which fades. Drifts and steps have one size at few cases and another at 
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from vivax_mda.basics.compute.arrays import Floats
+from vivax_mda.basics.compute.inlining import compiled, inline
 
 ByLevel = tuple[float, float]  # at few cases a year, and at many
 FEW_CASES, MANY_CASES = 30, 3000
@@ -19,20 +20,18 @@ PASSING_KEPT = math.exp(-1 / 12)  # from month to month, so that a spell lasts a
 DRIFT_KEPT = 0.9  # from one coming year to the next, since no trend lasts for ever
 _HALF_DRIFT_CASES = 3  # a year
 _LEAST_ROOM = 2  # cases can always rise to so many times today's
-# By the end of each month of a year: how far a drift of 1 has led, what is kept of the passing part
-# with which the year began, and what each earlier month's passing step has left.
-_DRIFTED = np.cumsum(DRIFT_KEPT ** (np.arange(12) / 12)) / 12
-_KEPT = PASSING_KEPT ** np.arange(1, 13)
-_CARRIED = np.triu(_KEPT / _KEPT[:, None]) * math.sqrt(1 - PASSING_KEPT**2)
+_PASSING_STEP = PASSING * math.sqrt(1 - PASSING_KEPT**2)
 
 
-def _toward_many(cases: Floats) -> Floats:
+@inline
+def _toward_many(cases: Any) -> Any:
     """From 0 at few cases to 1 at many."""
     within = np.minimum(np.maximum(cases, FEW_CASES), MANY_CASES)
     return np.log(within / FEW_CASES) / math.log(MANY_CASES / FEW_CASES)
 
 
-def _drift_left(cases: Floats) -> Floats:
+@inline
+def _drift_left(cases: Any) -> Any:
     """A drift ends as the cases run out, since no count can show it below that."""
     return cases / (cases + _HALF_DRIFT_CASES)
 
@@ -59,23 +58,34 @@ class Course(NamedTuple):
 def paths(course: Course, most_cases: float, further_drift: Floats, normals: Floats) -> Floats:
     """Cases relative to today's, by replicate and month.
 
-    `further_drift` is by replicate. `normals` are by replicate, month of some whole years, and
-    then for the lasting and the passing step. Each year's steps are sized by its first cases.
+    `further_drift` is by replicate. `normals` are by replicate, month, and then for the lasting and
+    the passing step.
     """
     replicates, months, _ = normals.shape
     ceiling = math.log(max(most_cases / course.cases, _LEAST_ROOM))
-    lasting_steps = normals[..., 0].reshape(replicates, -1, 12).cumsum(axis=-1) / math.sqrt(12)
-    passing_steps = PASSING * normals[..., 1].reshape(replicates, -1, 12) @ _CARRIED
-    (few_drift, many_drift), (few_size, many_size) = course.drift, course.wandering
-    lasting, passing = np.full((2, replicates, 1), [[[-course.excess]], [[course.excess]]])
+    numbers = np.array([course.cases, course.excess, *course.drift, *course.wandering], float)
     logs = np.zeros((replicates, months + 1))
-    for year, first in enumerate(range(0, months, 12)):
-        cases = course.cases * np.exp(logs[:, first : first + 1])
-        many = _toward_many(cases)
-        size = np.sqrt(few_size**2 + many * (many_size**2 - few_size**2))
-        drift = few_drift + many * (many_drift - few_drift) + further_drift[:, None]
-        drifted = drift * _drift_left(cases) * (DRIFT_KEPT**year * _DRIFTED)
-        lasting = np.minimum(lasting[:, -1:] + drifted + size * lasting_steps[:, year], ceiling)
-        passing = passing[:, -1:] * _KEPT + size * passing_steps[:, year]
-        logs[:, first + 1 : first + 13] = np.minimum(lasting + passing, ceiling)
+    _wander(numbers, ceiling, further_drift, normals, logs)
     return np.exp((logs[:, 1:] + logs[:, :-1]) / 2)
+
+
+@compiled
+def _wander(
+    course: Floats, ceiling: float, further_drift: Floats, normals: Floats, logs: Floats
+) -> None:
+    """Fill in the logarithms at the months' ends. A year's steps are sized by its first cases."""
+    today, excess, few_drift, many_drift, few_size, many_size = course
+    for replicate in range(len(logs)):
+        lasting, passing = -excess, excess
+        for month in range(normals.shape[1]):
+            if month % 12 == 0:
+                cases = today * math.exp(logs[replicate, month])
+                many = _toward_many(cases)
+                size = math.sqrt(few_size**2 + many * (many_size**2 - few_size**2))
+                drift = few_drift + many * (many_drift - few_drift) + further_drift[replicate]
+                drift *= _drift_left(cases) * DRIFT_KEPT ** (month / 12)
+                lasting = min(lasting, ceiling) if month else lasting
+            lasting += drift / 12 + size * normals[replicate, month, 0] / math.sqrt(12)
+            passing = PASSING_KEPT * passing + size * _PASSING_STEP * normals[replicate, month, 1]
+            logs[replicate, month + 1] = min(min(lasting, ceiling) + passing, ceiling)
+            drift *= DRIFT_KEPT ** (1 / 12)

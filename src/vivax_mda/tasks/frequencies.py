@@ -4,7 +4,6 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 
 import numpy as np
-from numpy.typing import NDArray
 
 PERCENTILES = (5, 50, 95)
 
@@ -13,8 +12,10 @@ class Frequencies:
     def __init__(self) -> None:
         self._by_name: dict[str, Counter[int]] = defaultdict(Counter)
 
-    def add_values(self, name: str, values: NDArray[np.int64]) -> None:
-        self._by_name[name].update(values.tolist())
+    def add_values(self, name: str, values: Iterable[int]) -> None:
+        frequencies = self._by_name[name]
+        for value in values:
+            frequencies[value] = frequencies.get(value, 0) + 1
 
     def add_stored(self, stored: Mapping[str, Iterable[tuple[int, int]]]) -> None:
         for name, pairs in stored.items():

@@ -8,7 +8,7 @@ import numpy as np
 
 from vivax_mda.basics.compute.arrays import Floats
 from vivax_mda.basics.ranges import Range
-from vivax_mda.fitting.levels import level
+from vivax_mda.fitting.levels import levels
 from vivax_mda.model.mechanisms import USES
 from vivax_mda.model.mechanisms.screening import RADICAL_CURES
 from vivax_mda.study.accounts import TERMS, Accounts, price_term
@@ -72,5 +72,5 @@ def _samples(point: PointTasks, accounts: Accounts, term: str) -> Floats:
 
 @lru_cache(256)
 def _samples_of_range(term: str, bounds: Range, seed: int, site_seed: int | None) -> Floats:
-    levels = (level(term, sample, seed, site_seed) for sample in range(SAMPLES))
-    return np.array([bounds.quantile(each, TERMS[term]) for each in levels])
+    shares = levels(term, range(SAMPLES), seed, site_seed).tolist()
+    return np.array([bounds.quantile(each, TERMS[term]) for each in shares])

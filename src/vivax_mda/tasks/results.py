@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from pydantic import TypeAdapter
 
 from vivax_mda.fitting.draws import BLOCK, Draws
@@ -18,7 +19,12 @@ if TYPE_CHECKING:
     from vivax_mda.model.start import Start
 
 _FIT = TypeAdapter(Fit)
-_stored = lru_cache(256)(archive.get)
+_stored, _stored_array = lru_cache(256)(archive.get), lru_cache(8)(archive.get_array)
+
+
+@lru_cache(256)
+def _fit(file: str, key: str) -> Fit:
+    return _FIT.validate_python(archive.get(file, key))
 
 
 @dataclass(frozen=True)
@@ -29,7 +35,7 @@ class Results:
         return _stored(self.files[key], key)
 
     def draws(self, task: Task, scenario: dict[str, Any] | None = None) -> Draws:
-        fit = _FIT.validate_python(self[task.fit]) if task.fit else Fit()
+        fit = _fit(self.files[task.fit], task.fit) if task.fit else Fit()
         return Draws(
             Scenario(**task.scenario if scenario is None else scenario), task.uncertainty, fit
         )
@@ -50,7 +56,7 @@ class Results:
         holder, entry = self._entry(key, draw)
         if isinstance(entry, str):
             return None
-        force = archive.get_array(self.files[holder], f"{holder}/{(draw or 0) % BLOCK}")
+        force = _stored_array(self.files[holder], f"{holder}/forces")[slice(*entry["local_force"])]
         calibration, rates = Calibration(**entry["calibration"]), Rates(*entry["rates"])
         onward = entry["onward"] and Onward(*entry["onward"])
         parts = {"calibration": calibration, "rates": rates, "local_force": force, "onward": onward}
@@ -69,12 +75,17 @@ class Results:
 
 
 def put_starts(writer: archive.Writer, key: str, starts: "list[Start | str]") -> None:
+    """The forces share one array, and an entry says where its own begins and ends."""
     entries: list[Any] = []
-    for place, start in enumerate(starts):
+    forces, first = [np.zeros(0)], 0
+    for start in starts:
         if isinstance(start, str):
             entries.append(start)
             continue
         numbers = {name: getattr(start, name) for name in start.__dataclass_fields__}
-        writer.put_array(f"{key}/{place}", numbers.pop("local_force"))
-        entries.append(numbers | {"calibration": vars(start.calibration)})
+        ends = first, first + len(start.local_force)
+        entries.append(numbers | {"calibration": vars(start.calibration), "local_force": ends})
+        forces.append(start.local_force)
+        first = ends[1]
+    writer.put_array(f"{key}/forces", np.concatenate(forces))
     writer.put(key, entries)

@@ -1,10 +1,10 @@
 """Whole-number sums over replicates, which add up the same in any order."""
 
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from vivax_mda.basics.arguments import GOALS
 from vivax_mda.basics.compute.arrays import narrowed
@@ -30,35 +30,37 @@ def extra(counter: str) -> str:
     return f"extra_{counter}"
 
 
+@cache
 def outputs_of(engine: str) -> list[Output]:
     return [each for each in OUTPUTS.values() if engine == "individual" or not each.individual]
 
 
 class Values(NamedTuple):
-    """What tables need of each replicate, which is the last axis of every array."""
+    """What tables need of each replicate. Sums of Python's own numbers cannot overflow."""
 
-    totals: dict[str, Any]  # by output; also the squares of paired ones, and people
-    curves: dict[str, Any]
-    counts: dict[str, NDArray[np.int64]]  # those whose quantiles are wanted
+    totals: dict[str, list[int]]  # by output; also the squares of paired ones, and people
+    curves: dict[str, Any]  # by day and replicate
+    counts: dict[str, list[int]]  # those whose quantiles are wanted
 
     @classmethod
     def of(cls, outcome: Outcome, engine: str, scenario: Scenario, record_every: int) -> "Values":
-        outputs, regular = outputs_of(engine), outcome.days % record_every == 0
-        ones = np.ones(len(outcome.elimination_day), np.int64)
-        totals = {each.name: each.total(outcome) for each in outputs if each.variable}
+        outputs, replicates = outputs_of(engine), len(outcome.elimination_day)
+        totals = {each.name: each.total(outcome).tolist() for each in outputs if each.variable}
+        totals |= {extra(name): beyond_no_campaign(outcome, name).tolist() for name in EXTRAS}
+        paired = [each.name for each in outputs if each.paired]
+        for name in (*paired, *map(extra, EXTRAS)):
+            totals[f"{name}_squared"] = [value * value for value in totals[name]]
         totals |= {
-            f"{e.name}_squared": totals[e.name].astype(object) ** 2 for e in outputs if e.paired
+            "replicates": [1] * replicates,
+            "people": [scenario.humans] * replicates,
+            "people_at_risk": [people_at_risk(as_simulated(scenario))] * replicates,
         }
-        for counter in EXTRAS:
-            amounts = totals[extra(counter)] = beyond_no_campaign(outcome, counter)
-            totals[f"{extra(counter)}_squared"] = amounts.astype(object) ** 2
+        is_regular = outcome.days % record_every == 0
+        regular = slice(None) if is_regular.all() else is_regular
         curves = {
             e.name: e.curve(outcome)[regular] for e in outputs if e.curve and e.curve_variable
         }
-        at_risk = people_at_risk(as_simulated(scenario)) * ones
-        totals |= {"replicates": ones, "people": scenario.humans * ones, "people_at_risk": at_risk}
-        counts = {each.name: totals[each.name] for each in outputs if each.paired}
-        counts["people_at_risk"] = at_risk
+        counts = {name: totals[name] for name in (*paired, "people_at_risk")}
         if engine == "individual":
             counts |= _yearly_cases(outcome, clock.burn_in_end(scenario))
         return cls(totals, curves, counts)
@@ -69,18 +71,19 @@ def count_in(counter: str, campaign_year: int) -> str:
     return f"{counter}_in_year_{campaign_year}"
 
 
-def _yearly_cases(outcome: Outcome, campaign_start: int) -> dict[str, NDArray[np.int64]]:
+def _yearly_cases(outcome: Outcome, campaign_start: int) -> dict[str, list[int]]:
     """Cases in each whole year of the campaign, in its final years, and next year without it."""
-    year_ends = [outcome.row(day) for day in range(campaign_start, outcome.days[-1] + 1, YEAR)]
-    counts = {
-        count_in(counter, year): cases
-        for counter in YEARLY_COUNTERS
-        for year, cases in enumerate(np.diff(outcome.series[counter][year_ends], axis=0), 1)
-    }
+    year_ends = outcome.days.searchsorted(np.arange(campaign_start, outcome.days[-1] + 1, YEAR))
+    counts = {}
+    for counter in YEARLY_COUNTERS:
+        so_far = outcome.series[counter][year_ends]
+        for year, cases in enumerate((so_far[1:] - so_far[:-1]).tolist(), 1):
+            counts[count_in(counter, year)] = cases
     so_far = outcome.series["cases"]
-    counts["final_cases"] = so_far[-1] - so_far[outcome.row(outcome.local_from)]
+    counts["final_cases"] = (so_far[-1] - so_far[outcome.row(outcome.local_from)]).tolist()
     if outcome.days[-1] >= YEAR:
-        counts["forecast_cases"] = (outcome.untreated or outcome.series)["cases"][outcome.row(YEAR)]
+        untreated = (outcome.untreated or outcome.series)["cases"]
+        counts["forecast_cases"] = untreated[outcome.row(YEAR)].tolist()
     return counts
 
 
@@ -107,7 +110,7 @@ class Tally:
 
     def add_replicates(self, draw: int, values: Values, some: slice = slice(None)) -> None:
         curves = {name: _over_replicates(each[:, some]) for name, each in values.curves.items()}
-        totals = {name: int(sum(each[some].tolist())) for name, each in values.totals.items()}
+        totals = {name: sum(each[some]) for name, each in values.totals.items()}
         self.add(draw, totals, np.array([curves[name] for name in CHANCE_CURVES]))
         self.add_curves(curves)
         # The mean field lacks the last goal.
@@ -140,5 +143,7 @@ def _sum(so_far: Any, more: Any) -> Any:
     """Draws may end on different days, and curves end with the first of them."""
     if so_far is None:
         return more
-    days = min(so_far.shape[-1], more.shape[-1])
-    return np.add(so_far[..., :days], more[..., :days], dtype=np.int64)
+    if so_far.shape != more.shape:
+        days = min(so_far.shape[-1], more.shape[-1])
+        so_far, more = so_far[..., :days], more[..., :days]
+    return np.add(so_far, more, dtype=np.int64)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.floating[Any]]
 Arrays = TypeVar("Arrays", bound=tuple[Any, ...])
 _NOTHING = ctypes.c_char * 0
-_PLAIN = np.dtype(np.uint8)
+_HEADER = object.__basicsize__  # In NumPy's C interface, the address of an array's data follows it.
 _LINE = 16  # words
 
 
@@ -25,14 +25,15 @@ def copied(arrays: Arrays) -> Arrays:
 def repeating(cycle: Floats, places: Floats) -> Floats:
     """Interpolate in a table that repeats. It is many times faster than `np.interp`."""
     before = np.floor(places)
-    rows = (before - len(cycle) * np.floor(before / len(cycle))).astype(np.intp)
-    slopes = np.append(cycle[1:], cycle[0]) - cycle
-    return cycle.take(rows) + slopes.take(rows) * (places - before)
+    rows = before.astype(np.intp)
+    rows -= len(cycle) * (rows // len(cycle))  # which NumPy does far faster than %
+    first = cycle.take(rows)
+    return first + (cycle.take(rows + 1, mode="wrap") - first) * (places - before)
 
 
 def copy_of(records: Any) -> Any:
     """NumPy copies records field by field, which is far slower than copying their bytes."""
-    copy = np.frombuffer(bytearray(_bytes_of(records)), records.dtype)
+    copy = np.frombuffer(np.frombuffer(records, np.uint8).copy(), records.dtype)
     return copy if records.ndim == 1 else copy.reshape(records.shape)
 
 
@@ -48,9 +49,7 @@ def aligned(words: Any) -> Any:
 
 def address_of(array: Any) -> int:
     """Several times faster than `array.ctypes.data`, which each replicate would feel."""
-    return ctypes.addressof(_NOTHING.from_buffer(_bytes_of(array)))
-
-
-def _bytes_of(array: Any) -> Any:
-    """Describing the fields of records to whoever reads them would take longer than the reading."""
-    return np.frombuffer(array, np.uint8) if getattr(array, "dtype", _PLAIN).names else array
+    if type(array) is bytearray:
+        return ctypes.addressof(_NOTHING.from_buffer(array))
+    assert array.flags.c_contiguous
+    return ctypes.c_size_t.from_address(id(array) + _HEADER).value

@@ -1,6 +1,8 @@
 """Random streams. A replicate's numbers depend on (seed, replicate, purpose) alone."""
 
 from enum import IntEnum
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,10 +31,26 @@ def random_words(
     seed: int, replicates: NDArray[np.int64], purpose: Purpose, count: int
 ) -> NDArray[np.uint32]:
     """The first `count` 32-bit words of each replicate, as a (count, replicates) array."""
-    keys = np.random.SeedSequence(seed, spawn_key=(purpose,)).generate_state(count, np.uint64)
+    keys = _keys(seed, purpose, count)
     with np.errstate(over="ignore"):
         words = word(word(keys[:, None] ^ word(replicates.astype(np.uint64), 0), 0), 0)
     return (words >> np.uint64(32)).astype(np.uint32)
+
+
+@lru_cache(4096)
+def _keys(seed: int, purpose: Purpose, count: int) -> Any:
+    return np.random.SeedSequence(seed, spawn_key=(purpose,)).generate_state(count, np.uint64)
+
+
+class Generators(NamedTuple):
+    """Calling it makes a new generator for each replicate, so equal ones give equal numbers."""
+
+    seed: int
+    replicates: range
+    purpose: Purpose
+
+    def __call__(self) -> list[np.random.Generator]:
+        return [generator(self.seed, number, self.purpose) for number in self.replicates]
 
 
 def generator(seed: int, replicate: int, purpose: Purpose) -> np.random.Generator:

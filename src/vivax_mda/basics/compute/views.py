@@ -13,8 +13,9 @@ A subclass of `View` lists its fields as annotations, and keeps them in one NumP
 """
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache, wraps
+from functools import cache, cached_property, wraps
 from typing import Any, ClassVar, Self, get_type_hints
 
 import numba
@@ -70,14 +71,27 @@ class View:
         for name, value in fields.items():
             setattr(self, name, value)
 
+    @classmethod
+    def of(cls, values: Mapping[str, Any]) -> Self:
+        """A faster way to make a view that has only numbers and words. `values` has them all."""
+        view = cls()
+        stored = [_storable(values[name]) for name in cls.kinds]
+        np.frombuffer(view.memory, cls.dtype)[0] = tuple(stored)
+        return view
+
     def _keep(self, memory: bytearray) -> None:
-        record, words = np.frombuffer(memory, self.dtype)[0], memoryview(memory).cast("Q")
-        vars(self).update(memory=memory, _record=record, _words=words, _address=address_of(memory))
+        words = memoryview(memory).cast("Q")
+        vars(self).update(memory=memory, _words=words, _address=address_of(memory))
+
+    @cached_property
+    def _record(self) -> Any:
+        return np.frombuffer(self.memory, self.dtype)[0]
 
     def copy(self) -> Self:
         """The copy refers to the same arrays and views."""
         twin = object.__new__(type(self))
         vars(twin).update(vars(self))
+        vars(twin).pop("_record", None)
         twin._keep(self.memory.copy())
         return twin
 
@@ -88,19 +102,23 @@ class View:
 
     def __setattr__(self, name: str, value: Any) -> None:
         kind = self.kinds[name]
-        if isinstance(kind, ArrayOf):
+        if type(kind) is ArrayOf:
             assert value.dtype == kind.dtype, f"{name} has the wrong type"
-            vars(self)[name] = value  # which also keeps its memory alive
-            place = self._places[name]
-            self._words[place], self._words[place + 1] = address_of(value), len(value)
-            return
-        if isinstance(value, View):
-            vars(self)[name] = value
-            value = value._address
-        elif kind is str:
-            assert len(value) <= _WORD["letters"].itemsize, f"{value} is too long"
-            value = value.encode("ascii"), len(value)
-        self._record[name] = math.nan if value is None else value
+            self.__dict__[name] = value  # which also keeps its memory alive
+            words, place = self._words, self._places[name]
+            words[place], words[place + 1] = address_of(value), len(value)
+        elif isinstance(value, View):
+            self.__dict__[name] = value
+            self._words[self._places[name]] = value._address
+        else:
+            self._record[name] = _storable(value)
+
+
+def _storable(value: Any) -> Any:
+    if isinstance(value, str):
+        assert len(value) <= _WORD["letters"].itemsize, f"{value} is too long"
+        return value.encode("ascii"), len(value)
+    return math.nan if value is None else value
 
 
 def _is_view(kind: Any) -> bool:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from vivax_mda.basics import limits
-from vivax_mda.basics.compute.arrays import Floats, copy_of
+from vivax_mda.basics.compute.arrays import Floats
 from vivax_mda.basics.compute.bulk import BIT_PATTERNS
 from vivax_mda.basics.compute.streams import Purpose, random_words
 from vivax_mda.basics.errors import InputError
@@ -44,6 +44,11 @@ _INFECTION = ("blood_stage", "liver_stage", *MOSQUITOES[1:])
 def _parasites(scenario: Scenario, start: Start) -> float:
     force = start.yearly_force.max() * peak_since(start.growth, YEAR)
     return people_at_risk(scenario) * parasites_per_person(start.rates, force)
+
+
+def _words(log: Any) -> Any:
+    """Its rows as whole numbers, along a new last axis."""
+    return log.view(np.int64).reshape(*log.shape, -1)
 
 
 class Individuals(Engine):
@@ -108,6 +113,7 @@ class Individuals(Engine):
             if any(levels[name] for name in _INFECTION):
                 break
             (words,) = random_words(int(people.seed), np.zeros(1, int), Purpose.START, len(words)).T
+        people.counts_in_a_row[:] = log["counts"][0] = 0  # They run from day 0.
         return people
 
     @staticmethod
@@ -144,18 +150,18 @@ class Individuals(Engine):
         plan = self._plan(campaign, campaign.end_day)
         if not (last or self._held):
             self._held = list(self.populations())
-        log = self._log if last else copy_of(self._log)
-        log = log[:, : np.searchsorted(self.days, campaign.end_day) + 1]
+        log = np.empty((len(self.replicates), self.days.searchsorted(campaign.end_day) + 1), LOG)
         for people, own in zip(self._held or self.populations(), log, strict=True):
             run(people if last else copied(people), plan, own)
+        shared_rows = np.s_[:, : self.days.searchsorted(self.day, "right")]
+        _words(log)[shared_rows] = _words(self._log)[shared_rows]
         return self._finished(log)
 
     def _finished(self, log: Any) -> Finished:
-        words = log.view(np.int64).reshape(*log.shape, -1).T.copy()  # by name, day and replicate
-        counts = words[: len(COUNTERS)]
-        levels = dict(zip(LEVELS.names or (), words[len(COUNTERS) :], strict=True))
-        series = dict(zip(COUNTERS, counts - counts[:, :1], strict=True))
-        series |= {name: levels[name].copy() for name in ("blood_stage", "liver_stage")}
+        by_name = _words(log).T  # then by day and replicate
+        series = dict(zip(COUNTERS, by_name, strict=False))
+        levels = dict(zip(LEVELS.names or (), by_name[len(COUNTERS) :], strict=True))
+        series |= {name: levels[name] for name in ("blood_stage", "liver_stage")}
         series["infected_mosquitoes"] = np.add(*(levels[name] for name in MOSQUITOES[1:]))
         remains = sum(series[name][-1] for name in ANY_INFECTION) > 0
         clear_since = np.maximum(levels["clear_since"][-1] - FIRST_STEP, 0) / self.steps_per_day

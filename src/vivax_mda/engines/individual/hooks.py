@@ -8,7 +8,7 @@ from numba.extending import overload
 
 from vivax_mda.basics.compute.inlining import inline
 from vivax_mda.basics.compute.jit import INLINED, checked
-from vivax_mda.model.mechanisms import MECHANISMS
+from vivax_mda.model.mechanisms import MECHANISMS, with_hook
 from vivax_mda.model.verbs import ACTIONS, Action
 
 assert len(ACTIONS) <= 16, "a person has a bit for each action that they may await"
@@ -39,7 +39,7 @@ def _joined(hook: str) -> Callable[..., None]:
 
 
 def mechanisms_with(hook: str) -> list[int]:
-    return [number for number, mechanism in enumerate(MECHANISMS) if hook in vars(mechanism)]
+    return [*map(MECHANISMS.index, with_hook(hook))]
 
 
 def _switch(actions: Sequence[Action]) -> Callable[..., None]:

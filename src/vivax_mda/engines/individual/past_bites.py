@@ -4,6 +4,7 @@ This is the closure's account, in which no mechanism has acted. Where one does, 
 that much earlier, and live through the years in which its effects work through.
 """
 
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -47,17 +48,39 @@ class PastBites(NamedTuple):
 
 def past_bites(rates: Rates, humans: int, local: Floats, imported: Floats) -> PastBites:
     """The forces are by their age in days."""
-    bite, force = bite_at(rates, np.arange(len(local)) + 0.5), local + imported
+    lone, force = _lone_bite(rates, len(local)), local + imported
+    return PastBites(
+        np.cumsum(humans * force * lone.leaving_any),
+        local / np.maximum(force, 1e-300),
+        lone.primary,
+        lone.batch_scale,
+        lone.relapsing,
+        humans * rates.per_bite * float(force @ lone.dormant),
+    )
+
+
+class _LoneBite(NamedTuple):
+    """By its age in days. The last three fields are those of `PastBites`."""
+
+    dormant: Floats  # the share of its hypnozoites
+    leaving_any: Floats  # the chance that it has left a parasite
+    primary: Floats
+    batch_scale: Floats
+    relapsing: Floats
+
+
+@lru_cache(16)
+def _lone_bite(rates: Rates, days: int) -> _LoneBite:
+    bite = bite_at(rates, np.arange(days) + 0.5)
     surviving = np.maximum(bite.dormant + bite.relapsing, 1e-300)
     batch = np.maximum(rates.per_bite * surviving, 1e-300)
     leaving_any = bite.primary + (1 - bite.primary) * batch / (1 + batch)
-    return PastBites(
-        np.cumsum(humans * force * leaving_any),
-        local / np.maximum(force, 1e-300),
+    return _LoneBite(
+        bite.dormant,
+        leaving_any,
         bite.primary / leaving_any,
         1 / np.log1p(1 / batch),
         bite.relapsing / surviving,
-        humans * rates.per_bite * float(force @ bite.dormant),
     )
 
 

@@ -10,25 +10,21 @@ from vivax_mda.engines.engine import Steps
 from vivax_mda.engines.individual.hooks import mechanisms_with
 from vivax_mda.engines.individual.state import FIRST_STEP, Keys, Plan, Rules
 from vivax_mda.model.clock import burn_in_end
-from vivax_mda.model.mechanisms import MECHANISMS
+from vivax_mda.model.mechanisms import MECHANISMS, with_hook
 from vivax_mda.model.mechanisms.rounds import coverage_score
-from vivax_mda.model.scenario import DEFAULTS, Rates, Scenario, in_campaign, keys_of
+from vivax_mda.model.scenario import Rates, Scenario, in_campaign
 
 Rounds = tuple[tuple[int, float], ...]
 _ON_BITE, _ON_BROOD, _ON_QUARTER = map(mechanisms_with, ("on_bite", "on_new_brood", "on_quarter"))
 _NONE = np.zeros(0)
-_DEFAULT_KEYS = Keys(**{name: DEFAULTS[name] for name in Keys.kinds})
+_COMPILED = with_hook("on_bite", "on_new_brood", "on_case", "on_round", "on_quarter")
 
 
 @lru_cache(256)
 def rules_of(scenario: Scenario) -> Rules:
-    is_on = [mechanism.is_on(scenario) for mechanism in MECHANISMS]
-    keys = _DEFAULT_KEYS.copy()
-    for name, value in keys_of(scenario).items():
-        if name in Keys.kinds:
-            setattr(keys, name, value)
+    is_on = [mechanism in _COMPILED and mechanism.is_on(scenario) for mechanism in MECHANISMS]
     return Rules(
-        keys=keys,
+        keys=Keys.of(vars(scenario)),
         is_on=is_on,
         hooks_bites=any(is_on[number] for number in _ON_BITE),
         hooks_broods=any(is_on[number] for number in _ON_BROOD),
@@ -47,8 +43,8 @@ def plan_of(
     """`forces` may prescribe the local and the imported force of infection in each step."""
     step, leaving = steps.step, rates.activation + rates.hypnozoite_death
     # Where hits of both kinds fall on one hypnozoite, the one that activates it wins.
-    times = np.array([step, step / 2])
-    activating = -np.log1p(rates.activation / leaving * np.expm1(-leaving * times))
+    hits = leaving * step, leaving * step / 2
+    activating = [-math.log1p(rates.activation / leaving * math.expm1(-each)) for each in hits]
     plan = Plan(
         step=step,
         steps_per_day=1 / step,
@@ -63,7 +59,7 @@ def plan_of(
         exposing=rates.exposing,
         importation=rates.importation,
         activating=activating,
-        dying=np.maximum(leaving * times - activating, 0),
+        dying=[max(both - first, 0) for both, first in zip(hits, activating, strict=True)],
         leaving=leaving * step,
         batch_scale=1 / math.log1p(1 / rates.per_bite) if rates.per_bite else 0,
         births_per_head=steps.births_per_head,

@@ -11,7 +11,7 @@ import numpy as np
 from vivax_mda.basics.compute.bulk_lanes import STRIDE, load_stride
 from vivax_mda.basics.compute.hashing import int64, purpose, word
 from vivax_mda.basics.compute.inlining import inline
-from vivax_mda.basics.compute.jit import kernel, subroutine
+from vivax_mda.basics.compute.jit import kernel, subroutine, vectorised_kernel
 from vivax_mda.basics.compute.lanes import bitmask, set_bits
 from vivax_mda.basics.quantities import YEAR
 from vivax_mda.engines.individual import hooks
@@ -183,7 +183,7 @@ def _end_quarter(site: Site, rules: Rules, local_force: float, imported_force: f
     hooks.on_quarter(rules.is_on, (site, rules.keys))
 
 
-@kernel
+@vectorised_kernel
 def live_through(site: Site, rules: Rules, local_forces: Any, imported_forces: Any) -> None:
     """Give the site a past. The forces are by quarter, in bites a person and year."""
     for quarter in range(len(local_forces)):

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from vivax_mda.basics.compute.arrays import Floats
 from vivax_mda.basics.compute.bulk import BIT_PATTERNS
 from vivax_mda.basics.compute.hashing import chance_in, int64
 from vivax_mda.basics.compute.inlining import inline
@@ -29,22 +30,19 @@ def population_of(
     """Several `copies` of a place have its exposures, and not those of a larger place."""
     sizes, exposures = strata(humans, variance)
     sizes, classes = sizes * copies, np.arange(len(sizes)) * EXPOSURE_CLASSES // len(sizes)
-    ranks = (np.arange(AGE_RANKS) + 0.5) / AGE_RANKS
-    age_class = np.searchsorted(shares_between(mean_age).cumsum()[:-1], ranks)
-    biting = biting_by_age(mean_age, newborn_exposure)
-    biting = biting / biting[age_class].mean()
+    age_class, biting = _ages(mean_age, newborn_exposure)
     population = Population(
         humans=humans * copies,
         uneven=variance > 0,
         by_age=newborn_exposure < 1,
         mean_age=mean_age,
         most_biting=biting.max(),
-        first_person=np.resize(np.cumsum(sizes) - sizes, MOST_STRATA),
-        exposure=np.resize(exposures, MOST_STRATA),
-        exposure_class=np.resize(classes, MOST_STRATA),
         biting_by_age=biting,
         age_class=age_class,
     )
+    population.first_person[: len(sizes)] = sizes.cumsum() - sizes
+    population.exposure[: len(sizes)] = exposures
+    population.exposure_class[: len(sizes)] = classes
     _fill_picker(population.by_people, sizes, sizes)
     _fill_picker(population.by_bites, sizes, sizes * exposures)
     people_in_class = np.bincount(classes, sizes, EXPOSURE_CLASSES)
@@ -55,14 +53,24 @@ def population_of(
     return population, site
 
 
+@lru_cache(16)
+def _ages(mean_age: float, newborn_exposure: float) -> tuple[Any, Floats]:
+    """The age class of each rank, and how much each class is bitten."""
+    ranks = (np.arange(AGE_RANKS) + 0.5) / AGE_RANKS
+    age_class = np.searchsorted(shares_between(mean_age).cumsum()[:-1], ranks).astype(np.uint8)
+    biting = biting_by_age(mean_age, newborn_exposure)
+    return age_class, biting / biting[age_class].mean()
+
+
 def _fill_picker(picker: Any, sizes: Any, weights: Any) -> None:
     """The strata that are not in use get no words."""
     edges = picker["words_before"]
     edges[1:] = 1 << 32
-    edges[1 : len(sizes)] = np.rint(np.cumsum(weights)[:-1] / weights.sum() * BIT_PATTERNS)
-    words = np.maximum(np.diff(edges)[: len(sizes)], 1)
+    edges[1 : len(sizes)] = np.rint(weights.cumsum()[:-1] / weights.sum() * BIT_PATTERNS)
+    words = np.maximum(edges[1 : len(sizes) + 1] - edges[: len(sizes)], 1)
     picker["crowding"][: len(sizes)] = (sizes << 32) // words
-    picker["guide"] = edges.searchsorted((np.arange(GUIDES) << 32) // GUIDES, "right") - 1
+    guides_before = -(-edges * GUIDES >> 32)  # rounded up
+    picker["guide"] = np.arange(MOST_STRATA).repeat(guides_before[1:] - guides_before[:-1])
 
 
 @inline

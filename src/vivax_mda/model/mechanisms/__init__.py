@@ -1,5 +1,7 @@
 """The mechanisms of the model, one in each file. `AllKeys` lists them."""
 
+from functools import cache
+
 from vivax_mda.model.mechanism import Mechanism
 from vivax_mda.model.mechanisms.age import Age
 from vivax_mda.model.mechanisms.at_risk import AtRisk
@@ -56,3 +58,9 @@ _BY_KEYS = {mechanism.Keys: mechanism for mechanism in Mechanism.__subclasses__(
 MECHANISMS = tuple(_BY_KEYS[keys] for keys in AllKeys.__bases__)
 OUTPUTS = {output.name: output for mechanism in MECHANISMS for output in mechanism.outputs}
 USES = {use.price: use for mechanism in MECHANISMS for use in mechanism.uses}
+
+
+@cache
+def with_hook(*hooks: str) -> tuple[type[Mechanism], ...]:
+    """The mechanisms that override any of these. Each draw asks, and most would do nothing."""
+    return tuple(mechanism for mechanism in MECHANISMS if vars(mechanism).keys() & hooks)

@@ -8,8 +8,9 @@ apart from what befell the replicate's carriers.
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -72,21 +73,50 @@ class Doses(Mechanism):
 
     @staticmethod
     def after_run(outcome: Outcome, run: Run) -> None:
-        scenario, replicates = run.scenario, len(outcome.elimination_day)
-        people, shares = people_in_campaign(scenario), tuple(share for _, share in run.rounds)
-        if shares and not _reaches_all_alike(scenario, shares):
-            given = _draw(scenario, shares, [*map(outcome.generator, range(replicates))])
-        else:
-            given = np.full((replicates, len(shares), len(_COUNTERS)), people)
-            given[:, 1:, _COUNTERS.index("first_doses")] = 0
-            given[:, :, _COUNTERS.index("tests")] = 0
-        # A day's record is made before its rounds.
-        rounds_before = np.searchsorted([day for day, _ in run.rounds], outcome.days)
-        so_far = np.hstack([np.zeros((replicates, 1, len(_COUNTERS)), int), given.cumsum(axis=1)])
-        series = outcome.series
-        for name, counts in zip(_COUNTERS, so_far.T, strict=True):
-            series[name] = np.maximum(counts[rounds_before] + series.get(name, 0), 0)
+        scenario, series = run.scenario, outcome.series
+        if run.rounds:
+            given = _given(scenario, tuple(share for _, share in run.rounds), outcome)
+            so_far = np.hstack([np.zeros_like(given[:, :1]), given.cumsum(axis=1)])
+            # A day's record is made before its rounds.
+            rounds_before = np.searchsorted([day for day, _ in run.rounds], outcome.days)
+            for name, counts in zip(_COUNTERS, so_far.T, strict=True):
+                series[name] = np.maximum(counts.take(rounds_before, 0) + series.get(name, 0), 0)
+        for name in _COUNTERS:
+            if name not in series:  # The mean field counts none of them.
+                series[name] = np.zeros(series["blood_stage"].shape, np.int64)
         series["never_treated"] = np.maximum(scenario.humans - series.pop("first_doses"), 0)
+
+
+class _Rounds(NamedTuple):
+    """All that the counts depend on."""
+
+    people: int
+    coverages: tuple[float, ...]
+    correlation: float
+    of_age: float  # the share of the people
+    ineligible: float
+    selected: float  # the chance that somebody who is reached is dosed
+    has_test: bool
+
+
+def _given(scenario: Scenario, shares: tuple[float, ...], outcome: Outcome) -> Any:
+    """The counters, by replicate and round."""
+    people = people_in_campaign(scenario)
+    if _reaches_all_alike(scenario, shares):
+        given = np.full((len(outcome.elimination_day), len(shares), len(_COUNTERS)), people)
+        given[:, 1:, _COUNTERS.index("first_doses")] = 0
+        given[:, :, _COUNTERS.index("tests")] = 0
+        return given
+    rounds = _Rounds(
+        people=people,
+        coverages=shares,
+        correlation=scenario.coverage_correlation,
+        of_age=shares_between(scenario.mean_age, *ages_dosed(scenario)).sum(),
+        ineligible=scenario.radical_cure_ineligible,
+        selected=selected_if_uninfected(scenario),
+        has_test=scenario.strategy != "mda",
+    )
+    return _draw(rounds, outcome.generators)
 
 
 def _reaches_all_alike(scenario: Scenario, shares: tuple[float, ...]) -> bool:
@@ -98,21 +128,20 @@ def _reaches_all_alike(scenario: Scenario, shares: tuple[float, ...]) -> bool:
     )
 
 
-def _draw(scenario: Scenario, shares: tuple[float, ...], generators: list[Any]) -> Any:
-    """The counters, by replicate and round. Arrays within are by round, eligibility and class."""
-    sizes, reach = _classes(shares, scenario.coverage_correlation)
-    of_age = shares_between(scenario.mean_age, *ages_dosed(scenario)).sum()
-    if of_age < 1 - 1e-12:  # one more class, which no round reaches
+@lru_cache(8)  # Options often differ only in what they add to the same rounds.
+def _draw(rounds: _Rounds, new_generators: Callable[[], list[Any]]) -> Any:
+    """Arrays within are by round, eligibility and class."""
+    sizes, reach = _classes(rounds.coverages, rounds.correlation)
+    if (of_age := rounds.of_age) < 1 - 1e-12:  # one more class, which no round reaches
         sizes, reach = np.append(of_age * sizes, 1 - of_age), np.pad(reach, [(0, 0), (0, 1)])
-    ineligible, reach = scenario.radical_cure_ineligible, reach[:, None]
-    dosing = reach * selected_if_uninfected(scenario)
+    generators, reach = new_generators(), reach[:, None]
+    dosing = reach * rounds.selected
     only_tested = np.minimum((reach - dosing) / np.maximum(1 - dosing, 1e-300), 1)
     undosed = np.cumprod([np.ones_like(dosing[0]), *(1 - dosing)], axis=0)
     # The chance of each round being somebody's first dose, and lastly of none being so.
     first_dose = np.array([*(undosed[:-1] * dosing), undosed[-1]])
-    chances = np.outer([1 - ineligible, ineligible], sizes) * first_dose
-    everybody = people_in_campaign(scenario)
-    people = np.array([each.multinomial(everybody, chances.ravel()) for each in generators])
+    chances = np.outer([1 - rounds.ineligible, rounds.ineligible], sizes) * first_dose
+    people = np.array([each.multinomial(rounds.people, chances.ravel()) for each in generators])
     people = people.reshape(-1, *chances.shape)
     first = people[:, :-1]
 
@@ -121,13 +150,13 @@ def _draw(scenario: Scenario, shares: tuple[float, ...], generators: list[Any]) 
 
     dosed = first + some_of(first.cumsum(axis=1) - first, dosing)
     tested = 0 * dosed
-    if scenario.strategy != "mda":
+    if rounds.has_test:
         tested = dosed + some_of(people.sum(axis=1, keepdims=True) - dosed, only_tested)
     dosed, first, tested = (each.sum(axis=-1) for each in (dosed, first, tested))
     return np.stack([dosed.sum(-1), dosed[..., 0], first.sum(-1), tested.sum(-1)], axis=-1)
 
 
-@lru_cache(64)
+@lru_cache(1024)  # Sites share the draws of coverage.
 def _classes(shares: tuple[float, ...], correlation: float) -> tuple[Any, Any]:
     """The share of people in each class of reluctance, and each round's chance of reaching them."""
     if correlation == 0:

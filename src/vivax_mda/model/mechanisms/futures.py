@@ -134,14 +134,14 @@ def _from_today(run: Run, growth: float, drift: object, days: Floats) -> Floats 
 
 
 def _paths(run: Run, random: Normals) -> list[Floats]:
-    scenario, months = run.scenario, 12 * math.ceil(run.months / 12)
+    scenario, months = run.scenario, run.months
     further_drift = scenario.drift_doubt * random.shared_normal("drift", 1)[:, 0]
     shared = math.sqrt(scenario.shared_wandering) * random.shared_normal("wandering", 2 * months)
     most_cases, found = _MOST_CASES_A_PERSON * people_at_risk(scenario), []
     for name, course in _courses(run).items():
         own = math.sqrt(1 - scenario.shared_wandering) * random.normal(name, 2 * months)
         normals = (own + shared).reshape(-1, months, 2)
-        found.append(paths(course, most_cases, further_drift, normals)[:, : run.months])
+        found.append(paths(course, most_cases, further_drift, normals))
     return found
 
 

@@ -1,7 +1,7 @@
 """Immunity lowers the density of parasites, and the chance of illness.
 
 It follows the bites that a person could expect, not those that they had. So it is one table for
-the site, of the years of exposure x by exposure and age, and nobody needs a state for it.
+the site, of the years of exposure x by age and exposure, and nobody needs a state for it.
 """
 
 from __future__ import annotations
@@ -49,12 +49,12 @@ class Immunity(Mechanism):
             20.0, Number(1, 1000), "Mean time for which a year of exposure counts (τ)."
         )
 
-    site_state = {"years_of_exposure": (float, (EXPOSURE_CLASSES, len(AGE_EDGES)))}
+    site_state = {"years_of_exposure": (float, (len(AGE_EDGES), EXPOSURE_CLASSES))}
 
     @staticmethod
     def on_new_brood(person: Person, brood: Brood, keys: Scenario) -> None:
-        by_age = person.site.state.years_of_exposure[person.exposure_class]
-        years = (by_age[person.age_class] + by_age[person.age_class + 1]) / 2
+        table, age = person.site.state.years_of_exposure, person.age_class
+        years = (table[age, person.exposure_class] + table[age + 1, person.exposure_class]) / 2
         if keys.clinical_immunity_years is not None:
             brood.virulence *= remaining(years, keys.clinical_immunity_years)
         if keys.parasite_immunity_years is not None:
@@ -71,9 +71,9 @@ class Immunity(Mechanism):
             local_force = site.biting_by_age[age] * site.local_force
             for exposure in range(EXPOSURE_CLASSES):
                 force = exposures[exposure] * local_force + imported_force
-                younger, older = years[exposure, age], years[exposure, age + 1]
+                younger, older = years[age, exposure], years[age + 1, exposure]
                 change = force / (force + 1) - waning * (younger + older) / 2
-                years[exposure, age + 1] += _QUARTER * (change - ageing * (older - younger))
+                years[age + 1, exposure] += _QUARTER * (change - ageing * (older - younger))
 
     @classmethod
     def is_on(cls, keys: Scenario) -> bool:

@@ -43,8 +43,8 @@ class WaningNets(Mechanism):
         if half_life is None or not so_far.any():
             return so_far
         age = np.maximum(days - VectorControl.first_act(scenario), 0)
-        if scenario.vector_control_every_days is not None:
-            age %= scenario.vector_control_every_days
+        if every := scenario.vector_control_every_days:
+            age -= every * np.floor(age / every)
         return so_far * np.exp2(-age / half_life)
 
     @staticmethod
