@@ -9,8 +9,8 @@ import pytest
 from running import call
 
 from vivax_mda.basics import notices
+from vivax_mda.basics.compute.disk_cache import cache_folder
 from vivax_mda.basics.compute.jit import kernel
-from vivax_mda.basics.compute.kernel_cache import cache_folder
 
 
 def doubled(number):

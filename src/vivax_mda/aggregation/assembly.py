@@ -1,19 +1,17 @@
 """Lay the points of an experiment out as one dataset.
 
-Dask merges the points a chunk at a time, on the job's threads. Curves are not merged until they
-are written, so a table need not fit in memory.
+Dask merges the curves a chunk of points at a time, on the job's threads. It does not do so until
+they are written, so a table need not fit in memory.
 """
 
 import json
 import math
 from datetime import date
-from functools import partial
 from typing import Any
 
 import dask.array as da
 import numpy as np
 import xarray as xr
-from dask.base import compute
 from dask.delayed import delayed
 
 from vivax_mda.aggregation.comparisons import compare_options
@@ -28,7 +26,6 @@ from vivax_mda.model.population import AGE_BANDS
 from vivax_mda.model.scenario import KEYS
 from vivax_mda.study.wording import phrases
 from vivax_mda.tasks.bands import QUANTILES
-from vivax_mda.tasks.definitions import PointTasks
 from vivax_mda.tasks.jobs import TableJob
 
 _CHUNK = 64  # points
@@ -111,23 +108,15 @@ def assemble(job: TableJob) -> xr.Dataset:
 
 def _rows(job: TableJob) -> list[Values]:
     """Options are the last axis, so those of a place are neighbours."""
-    options = len(dict(job.axes).get("option", ()))
-
-    def chunk(points: list[PointTasks | str]) -> list[Values]:
-        rows = [single_values(job, point) for point in points]
-        if options:
-            for first in range(0, len(rows), options):
-                place = slice(first, first + options)
-                compare_options(job, points[place], rows[place])
-        return rows
-
     check_reachable(job)
-    size = options * math.ceil(_CHUNK / options) if options else _CHUNK
-    lazy = [
-        delayed(partial(chunk, job.points[first : first + size]), pure=False)()
-        for first in range(0, len(job.points), size)
-    ]
-    return [row for rows in compute(*lazy) for row in rows]
+    rows: list[Values] = []
+    options = len(dict(job.axes).get("option", ()))
+    for first in range(0, len(job.points), options or 1):
+        points = job.points[first : first + (options or 1)]
+        rows += [single_values(job, point) for point in points]
+        if options:
+            compare_options(job, points, rows[first:])
+    return rows
 
 
 def _line_up_influence(rows: list[Values]) -> list[str]:

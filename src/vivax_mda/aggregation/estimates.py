@@ -1,5 +1,6 @@
 """From sums over replicates to means and intervals, named as in tables."""
 
+from collections.abc import Collection
 from functools import partial
 from itertools import count, takewhile
 from typing import Any
@@ -23,10 +24,13 @@ from vivax_mda.tasks.tally import CHANCE_CURVES, YEARLY_COUNTERS, Tally, count_i
 Values = dict[str, Any]  # numbers, arrays and words, by the name of their variable
 
 
-def at_verdict(tally: Tally, uncertainty: Uncertainty | None) -> Values:
+def at_verdict(
+    tally: Tally, uncertainty: Uncertainty | None, outputs: Collection[str] = OUTPUTS
+) -> Values:
+    """Of those `outputs` that the tally has."""
     values: Values = {name: tally.total(name) for name in ("eliminated", "replicates")}
     sizes, levels = tally.by_draw("replicates"), levels_of_inputs(uncertainty, sorted(tally.totals))
-    for output in (OUTPUTS[name] for name in next(iter(tally.totals.values())) if name in OUTPUTS):
+    for output in (OUTPUTS[name] for name in next(iter(tally.totals.values())) if name in outputs):
         sums, whole = tally.by_draw(output.name), tally.total(output.per)
         values[output.variable] = tally.total(output.name) / whole if whole else np.nan
         if output.kind == "chance":

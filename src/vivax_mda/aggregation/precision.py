@@ -54,6 +54,11 @@ class Widths(NamedTuple):
         return [phrases.stopped_short(replicates, lacks)] if lacks else []
 
 
+def outputs_for_widths(goal: str) -> tuple[str, ...]:
+    """Those that `widths_of` reads."""
+    return GOALS[goal], "illnesses", "illnesses_averted", "infections", "infections_averted"
+
+
 def widths_of(values: Values, goal: str, precision: float, aim: str | None) -> Widths:
     """`values` are those of the verdict. What counts as averted is what a plan aims at, if any."""
     has_illnesses = values.get("illnesses") or values.get("illnesses_averted")

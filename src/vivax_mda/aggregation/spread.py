@@ -6,7 +6,6 @@ chance would. What is left over is shrunk to the part that noise does not accoun
 """
 
 from collections.abc import Mapping, Sequence
-from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -31,24 +30,19 @@ class Assumptions:
     def __init__(self, scores: Mapping[str, Sequence[Floats]]) -> None:
         """Each assumption has one or more columns of scores, with a value for each draw."""
         self.names = list(scores)
-        columns = [(name, np.argsort(np.argsort(each))) for name in scores for each in scores[name]]
-        polynomials = [
-            (name, legvander((2 * ranks + 1) / len(ranks) - 1, _DEGREE)[:, 1:])
-            for name, ranks in columns
-        ]
-        self._owners = [name for name, _ in polynomials for _ in range(_DEGREE)]
-        terms = [term for _, own in polynomials for term in own.T]
+        owners = [name for name in scores for _ in scores[name]]
+        ranks = np.argsort(np.argsort([each for own in scores.values() for each in own]))
+        draws = ranks.shape[1]
+        polynomials = legvander((2 * ranks + 1) / draws - 1, _DEGREE)[..., 1:]
+        powers = polynomials.swapaxes(1, 2).reshape(-1, draws)  # by column and degree, and draw
+        pairs = _DEGREE * np.transpose(np.triu_indices(len(owners), 1))
+        terms = np.vstack([powers, powers[pairs[:, 0]] * powers[pairs[:, 1]]])
+        self._owners = [name for name in owners for _ in range(_DEGREE)] + [""] * len(pairs)
         # A term is tried once one of the two simpler ones that it builds on is in.
-        builds_on = [(term - 1, term - 2) for term in range(len(terms))]
-        for first, second in combinations(range(0, len(terms), _DEGREE), 2):
-            self._owners.append("")
-            terms.append(terms[first] * terms[second])
-            builds_on.append((first, second))
-        self._is_simplest = np.array(
-            [term < len(columns) * _DEGREE and term % _DEGREE < 2 for term in range(len(terms))]
-        )
-        self._builds_on = np.array(builds_on)
-        self._terms = np.transpose(terms) - np.mean(terms, axis=1)  # by draw and term
+        self._builds_on = np.vstack([np.arange(len(powers))[:, None] - [1, 2], pairs])
+        numbers = np.arange(len(terms))
+        self._is_simplest = (numbers < len(powers)) & (numbers % _DEGREE < 2)
+        self._terms = terms.T - terms.mean(axis=1)  # by draw and term
         self._lengths = (self._terms**2).sum(axis=0)
 
     def spread(self, sums: Floats, squares: Floats, sizes: Floats) -> Spread:
@@ -75,8 +69,8 @@ class Assumptions:
         low, high = np.clip(
             middle + np.quantile(true, [0.05, 0.95], method="hazen"), means.min(), means.max()
         )
-        shares = {}
-        for name in self.names:
+        shares = dict.fromkeys(self.names, 0.0)
+        for name in {self._owners[term] for term in chosen} - {""}:
             own = [place for place, term in enumerate(chosen) if self._owners[term] == name]
             shares[name] = (
                 max((terms[:, own] @ weights[own]).var() - by_chance * len(own), 0) / variance

@@ -36,7 +36,7 @@ def over_draws(tally: Tally, draws: Draws, goal: str) -> dict[str, Any]:
 
 def _scores(draws: Draws, numbers: Sequence[int]) -> dict[str, list[NDArray[np.float64]]]:
     """By assumption. What the data leave open is named after the key that it sets."""
-    rows = [draws.fit.narrowed(draws.scores(number)) for number in numbers]
+    scores = draws.fit.narrowed(draws.scores_by_input(numbers))
     data = draws.uncertainty.observations if draws.uncertainty else None
     fitted = draws.fit.keys(draws.given, data, {}) if data else {}
     names = {
@@ -44,9 +44,9 @@ def _scores(draws: Draws, numbers: Sequence[int]) -> dict[str, list[NDArray[np.f
         "cases": "prevalence" if "prevalence" in fitted else "cases",
     }
     columns: dict[str, list[NDArray[np.float64]]] = defaultdict(list)
-    for dimension in rows[0]:
+    for dimension, column in scores.items():
         word = dimension.removeprefix("fitted ").split()[0]
         name = word if word == dimension else names.get(word, word)
         if word == dimension or name in fitted:
-            columns[name].append(np.array([row[dimension] for row in rows]))
-    return columns or {"": [np.zeros(len(rows))]}
+            columns[name].append(column)
+    return columns or {"": [np.zeros(len(numbers))]}

@@ -33,6 +33,14 @@ class Draws:
         block, place = divmod(draw, BLOCK)
         return {name: _scores(name, block, seeds)[place] for name, seeds in self._inputs.items()}
 
+    def scores_by_input(self, draws: Sequence[int]) -> dict[str, Floats]:
+        """The `scores` of many draws at once."""
+        from scipy.special import ndtri  # slow to import
+
+        shares = levels_of_inputs(self.uncertainty, draws)
+        scores = () if shares is None else ndtri(shares.clip(_RAREST_LEVEL, 1 - _RAREST_LEVEL))
+        return dict(zip(self._inputs, scores, strict=True))
+
     @cached_property
     def _inputs(self) -> dict[str, tuple[int, int | None]]:
         return _seeds_by_input(self.uncertainty) if self.uncertainty else {}
@@ -74,8 +82,8 @@ def levels_of_inputs(uncertainty: Uncertainty | None, draws: Sequence[int]) -> F
     """Where in its range each uncertain input lies, by input and draw."""
     if uncertainty is None:
         return None
-    inputs = _seeds_by_input(uncertainty)
-    return np.array([levels(name, draws, *seeds) for name, seeds in inputs.items()])
+    inputs, numbers = _seeds_by_input(uncertainty), np.array(draws)
+    return np.array([levels(name, numbers, *seeds) for name, seeds in inputs.items()])
 
 
 def _seeds_by_input(uncertainty: Uncertainty) -> dict[str, tuple[int, int | None]]:
@@ -90,5 +98,5 @@ def _seeds_by_input(uncertainty: Uncertainty) -> dict[str, tuple[int, int | None
 
 @lru_cache(1 << 13)  # Each option of a site asks for the same.
 def _scores(name: str, block: int, seeds: tuple[int, int | None]) -> list[float]:
-    shares = levels(name, range(BLOCK * block, BLOCK * (block + 1)), *seeds)
+    shares = levels(name, np.arange(BLOCK) + BLOCK * block, *seeds)
     return [*map(_NORMAL.inv_cdf, shares.clip(_RAREST_LEVEL, 1 - _RAREST_LEVEL).tolist())]

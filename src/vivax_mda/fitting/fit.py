@@ -196,12 +196,13 @@ class Fit:
     def poor(self) -> bool:
         return bool((self.series and self.series.poor) or (self.survey and self.survey.disagrees))
 
-    def narrowed(self, scores: dict[str, float]) -> dict[str, float]:
+    def narrowed(self, scores: dict[str, Any]) -> dict[str, Any]:
+        """Of one draw, or with an array of draws for each input."""
         if not self.survey:
             return scores
         direction = self.survey.direction
         along = sum(weight * scores.get(name, 0) for name, weight in direction.items())
-        shift = float(np.interp(along, SCORES, self.survey.moved)) - along
+        shift = np.interp(along, SCORES, self.survey.moved) - along
         return scores | {
             name: scores.get(name, 0) + shift * weight for name, weight in direction.items()
         }

@@ -4,12 +4,14 @@ A quantity's levels depend on its name and the seed alone. Adding another range,
 or another key to the model therefore moves none of them, and more draws only add to fewer.
 """
 
-from collections.abc import Sequence
+from contextlib import suppress
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
+from vivax_mda.basics.compute import disk_cache
 from vivax_mda.basics.compute.arrays import Floats
 from vivax_mda.basics.fingerprint import digest
 
@@ -44,12 +46,12 @@ SOBOL_DIMENSIONS = {
 }
 _ALL_DIMENSIONS = 400
 _BITS = 30  # of a level
-_FEWEST_POINTS_LOG2 = 6
+_FEWEST_POINTS_LOG2 = 10
 
 
-def levels(name: str, draws: Sequence[int], seed: int, site_seed: int | None = None) -> Floats:
+def levels(name: str, draws: ArrayLike, seed: int, site_seed: int | None = None) -> Floats:
     """With a `site_seed`, the levels are that site's own and unrelated to other sites'."""
-    digits = _digits(name, max(draws), seed)[draws]
+    digits = _digits(name, int(np.max(draws)), seed)[draws]
     if site_seed is not None:
         # Flipping the same binary digits in every draw keeps the draws evenly spread.
         digits = digits ^ _site_digits(name, site_seed)
@@ -60,17 +62,30 @@ def _digits(name: str, last_draw: int, seed: int) -> NDArray[np.int32]:
     """Of the levels of all the draws up to that one, and perhaps of some more."""
     log2_count = max(last_draw.bit_length(), _FEWEST_POINTS_LOG2)
     if name in SOBOL_DIMENSIONS:
-        return _sobol(seed, log2_count)[:, SOBOL_DIMENSIONS[name]]
+        usual = _sobol(seed, log2_count, _ALL_DIMENSIONS, (*SOBOL_DIMENSIONS.values(),))
+        return usual[[*SOBOL_DIMENSIONS].index(name)]
     return _shuffled(name, seed, log2_count)
 
 
 @lru_cache(8)
-def _sobol(seed: int, log2_count: int, dimensions: int = _ALL_DIMENSIONS) -> NDArray[np.int32]:
-    """Scrambled points, as the binary digits of their levels."""
-    from scipy.stats import qmc  # slow to import
+def _sobol(seed: int, log2_count: int, dimensions: int, kept: tuple[int, ...]) -> Any:
+    """Scrambled points, as the binary digits of their levels, for each dimension that is `kept`.
+
+    They are stored, since importing the sampler would double the time that each job takes to start.
+    """
+    import scipy
+
+    versions = scipy.__version__, np.__version__
+    file = f"sobol/{digest(versions, seed, log2_count, dimensions, kept, _BITS)}"
+    if stored := disk_cache.read(file):
+        return np.frombuffer(stored, np.int32).reshape(len(kept), -1)
+    from scipy.stats import qmc
 
     points = qmc.Sobol(dimensions, bits=_BITS, rng=seed).random_base2(log2_count)
-    return np.asarray(points * (1 << _BITS)).astype(np.int32)
+    digits = (points.T[[*kept]] * (1 << _BITS)).astype(np.int32)
+    with suppress(OSError):  # Then the next job only starts more slowly.
+        disk_cache.write(file, digits.tobytes())
+    return digits
 
 
 @lru_cache(256)
@@ -81,7 +96,7 @@ def _shuffled(name: str, seed: int, log2_count: int) -> NDArray[np.int32]:
     draws are still evenly spread.
     """
     own_seed = int(digest(seed, name), 16)
-    points = _sobol(own_seed, log2_count, 1)[:, 0].copy()
+    points = _sobol(own_seed, log2_count, 1, (0,))[0].copy()
     for power in range(log2_count):
         np.random.default_rng([own_seed, power]).shuffle(points[1 << power : 2 << power])
     return points

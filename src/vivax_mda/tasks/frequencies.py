@@ -1,9 +1,9 @@
 """How many replicates had each value of a count. These add up, so quantiles merge exactly."""
 
+from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
-
-import numpy as np
+from itertools import accumulate
 
 PERCENTILES = (5, 50, 95)
 
@@ -19,7 +19,9 @@ class Frequencies:
 
     def add_stored(self, stored: Mapping[str, Iterable[tuple[int, int]]]) -> None:
         for name, pairs in stored.items():
-            self._by_name[name].update(dict(pairs))
+            frequencies = self._by_name[name]
+            for value, count in pairs:
+                frequencies[value] = frequencies.get(value, 0) + count
 
     def stored(self) -> dict[str, list[tuple[int, int]]]:
         return {name: sorted(counter.items()) for name, counter in self._by_name.items()}
@@ -32,8 +34,7 @@ class Frequencies:
 
     def percentiles(self, name: str) -> list[int]:
         """For each of PERCENTILES, the least value at or below which that share lies."""
-        values, replicates = np.array(sorted(self._by_name[name].items())).T
-        places = np.searchsorted(
-            100 * replicates.cumsum(), replicates.sum() * np.array(PERCENTILES)
-        )
-        return [int(value) for value in values[places]]
+        frequencies = self._by_name[name]
+        values = sorted(frequencies)
+        so_far = [*accumulate(map(frequencies.__getitem__, values))]
+        return [values[bisect_left(so_far, so_far[-1] * each / 100)] for each in PERCENTILES]

@@ -72,5 +72,5 @@ def _samples(point: PointTasks, accounts: Accounts, term: str) -> Floats:
 
 @lru_cache(256)
 def _samples_of_range(term: str, bounds: Range, seed: int, site_seed: int | None) -> Floats:
-    shares = levels(term, range(SAMPLES), seed, site_seed).tolist()
+    shares = levels(term, np.arange(SAMPLES), seed, site_seed).tolist()
     return np.array([bounds.quantile(each, TERMS[term]) for each in shares])

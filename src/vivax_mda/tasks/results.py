@@ -27,6 +27,17 @@ def _fit(file: str, key: str) -> Fit:
     return _FIT.validate_python(archive.get(file, key))
 
 
+@lru_cache(256)
+def _calibrations(file: str, key: str) -> list[Calibration | str]:
+    entries = archive.get(file, key)
+    return [entry if isinstance(entry, str) else Calibration(**entry) for entry in entries]
+
+
+def _stored_in(key: str, draw: int | None) -> tuple[str, int]:
+    """The task that calibrates a draw, and the draw's place among its results."""
+    return (key, 0) if draw is None else (block_key(key, draw // BLOCK), draw % BLOCK)
+
+
 @dataclass(frozen=True)
 class Results:
     files: dict[str, str]  # by task
@@ -40,27 +51,25 @@ class Results:
             Scenario(**task.scenario if scenario is None else scenario), task.uncertainty, fit
         )
 
-    def _entry(self, key: str, draw: int | None) -> tuple[str, Any]:
-        if draw is None:
-            return key, self[key][0]
-        return block_key(key, draw // BLOCK), self[block_key(key, draw // BLOCK)][draw % BLOCK]
-
     def calibration(self, key: str, draw: int | None = None) -> Calibration | str:
         """Or why the model cannot reach the data."""
-        entry = self._entry(key, draw)[1]
-        return entry if isinstance(entry, str) else Calibration(**entry["calibration"])
+        holder, place = _stored_in(key, draw)
+        return _calibrations(self.files[holder], holder)[place]
 
     def start(self, key: str, draw: int | None = None) -> "Start | None":
         from vivax_mda.model.start import Onward, Start  # needs Numba, which aggregation does not
 
-        holder, entry = self._entry(key, draw)
-        if isinstance(entry, str):
+        if isinstance(calibration := self.calibration(key, draw), str):
             return None
-        force = _stored_array(self.files[holder], f"{holder}/forces")[slice(*entry["local_force"])]
-        calibration, rates = Calibration(**entry["calibration"]), Rates(*entry["rates"])
-        onward = entry["onward"] and Onward(*entry["onward"])
-        parts = {"calibration": calibration, "rates": rates, "local_force": force, "onward": onward}
-        return Start(**entry | parts)
+        holder, place = _stored_in(key, draw)
+        entry = _stored(self.files[holder], f"{holder}/starts")[place]
+        forces = _stored_array(self.files[holder], f"{holder}/forces")
+        parts = {
+            "rates": Rates(*entry["rates"]),
+            "local_force": forces[slice(*entry["local_force"])],
+            "onward": entry["onward"] and Onward(*entry["onward"]),
+        }
+        return Start(calibration, **entry | parts)
 
     def round_days(self, scenario: Scenario, schedule: Schedule) -> tuple[float, ...] | str:
         """Or why there are none."""
@@ -75,17 +84,21 @@ class Results:
 
 
 def put_starts(writer: archive.Writer, key: str, starts: "list[Start | str]") -> None:
-    """The forces share one array, and an entry says where its own begins and ends."""
-    entries: list[Any] = []
+    """Tables need only the calibrations, so the rest of each start is kept apart.
+
+    The forces share one array, and a start says where its own begins and ends.
+    """
+    rest: list[Any] = []
     forces, first = [np.zeros(0)], 0
     for start in starts:
         if isinstance(start, str):
-            entries.append(start)
+            rest.append(None)
             continue
-        numbers = {name: getattr(start, name) for name in start.__dataclass_fields__}
-        ends = first, first + len(start.local_force)
-        entries.append(numbers | {"calibration": vars(start.calibration), "local_force": ends})
+        entry = {name: getattr(start, name) for name in start.__dataclass_fields__}
+        del entry["calibration"]
+        rest.append(entry | {"local_force": (first, first + len(start.local_force))})
         forces.append(start.local_force)
-        first = ends[1]
+        first += len(start.local_force)
+    writer.put(key, [each if isinstance(each, str) else vars(each.calibration) for each in starts])
+    writer.put(f"{key}/starts", rest)
     writer.put_array(f"{key}/forces", np.concatenate(forces))
-    writer.put(key, entries)

@@ -34,7 +34,7 @@ COMPILE_SECONDS = 30
 # compile. That took 410 MB, and Snakemake's own processes in the job 270 MB; the rest is margin.
 BASE_MEGABYTES = 1000
 _SETTLING_DAYS = 1100
-_EXACT_SECONDS, _DRAW_SECONDS, _FITTED_DRAW_SECONDS, _HOSTS_SECONDS = 0.8, 0.04, 0.02, 0.06
+_EXACT_SECONDS, _DRAW_SECONDS, _FITTED_DRAW_SECONDS, _HOSTS_SECONDS = 0.7, 0.03, 0.013, 0.04
 _CASES_BEYOND_DOUBT, _REPLICATES_FOR_AVERTED = 250, 350
 _LINKED_SLOWER = 1.5
 _OUTBREAKS = 2  # A fitted site's futures wander, and so have this many times today's infections.
@@ -125,7 +125,7 @@ def _shard(task: ShardTask, scenarios: Mapping[str, Scenario]) -> Cost:
         if kept
     )
     return Cost(
-        replicates * days * day.seconds + (0.01 + 0.005 * draws) * len(ends),
+        replicates * days * day.seconds + (0.01 + 0.003 * draws) * len(ends),
         day.megabytes + bands / 1e6,
     )
 

@@ -208,12 +208,10 @@ def _plan_table(
     )
     shards = [tile.file for tiles in job.stored.values() for tile in tiles]
     outputs = [f"{plan.folder}/tables/{name}.{suffix}" for suffix in ("nc", "csv")]
-    seconds = (
-        0.02 * sum(bool(each.uncertainty) for each, _ in ensembles)
-        + 0.003 * len(shards)
-        + 0.3 * len({*shards})
-    )
-    threads = min(1 + int(seconds / _SECONDS_PER_THREAD), _MOST_THREADS)
+    over_draws = 0.02 * sum(bool(each.uncertainty) for each, _ in ensembles)
+    seconds = over_draws + 0.003 * len(shards) + 0.3 * len({*shards})
+    # Only bands keep threads busy outside Python. Other tables are slower with several.
+    threads = min(1 + int(seconds / _SECONDS_PER_THREAD), _MOST_THREADS) if experiment.bands else 1
     inputs = sorted({*job.sources.values(), *shards})
     plan.add(
         "aggregate",

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from vivax_mda.aggregation.estimates import at_verdict
 from vivax_mda.aggregation.finished import too_few_draws
-from vivax_mda.aggregation.precision import Widths, widths_of
+from vivax_mda.aggregation.precision import Widths, outputs_for_widths, widths_of
 from vivax_mda.study.definition import Experiment
 from vivax_mda.study.options import Options
 from vivax_mda.study.origins import groups_of
@@ -97,6 +97,6 @@ def _widths(
             return None
         tally = merged(ensemble.key, tiles)
         if not too_few_draws(len(tally.totals), size.draws if ensemble.uncertainty else 1):
-            values = at_verdict(tally, ensemble.uncertainty)
+            values = at_verdict(tally, ensemble.uncertainty, outputs_for_widths(options.goal))
             widths[number] = widths_of(values, options.goal, options.precision, options.aim)
     return widths

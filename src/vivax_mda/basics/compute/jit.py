@@ -35,33 +35,35 @@ def _has(feature: str) -> bool:
     return feature in (get_host_cpu_features() if features is None else features)
 
 
-def kernel(function: F, finds_vectors: bool = False) -> F:
+def kernel(function: F) -> F:
     """Compile and cache a function that Python calls. It releases the GIL."""
     compiled = numba.njit(nogil=True, **_OPTIONS)(function)
     compiled._cache = KernelCache(function)
-    compiled.compile = _as_written(function.__qualname__, finds_vectors)(compiled.compile)
+    as_written = _as_written(function.__qualname__, finds_vectors=False)
+    compiled.compile = _without_branches()(as_written(compiled.compile))
     return cast(F, compiled)
-
-
-def vectorised_kernel(function: F) -> F:
-    """For plain loops that are long enough to gain from LLVM's own vectors."""
-    return kernel(function, finds_vectors=True)
 
 
 @contextmanager
 def _as_written(kernel: str, finds_vectors: bool) -> Iterator[None]:
-    """Our vectors are written out: LLVM's own make short loops slower, and take long to find.
-
-    For x86 it would also turn choices into branches, which random data make a poor bet.
-    """
+    """Our vectors are written out: LLVM's own make short loops slower, and take long to find."""
     with global_compiler_lock, machine_code_only_for(kernel):
         callers_choice = numba.config.LOOP_VECTORIZE
         numba.config.LOOP_VECTORIZE = int(finds_vectors)
-        _allow_branches(False)
         try:
             yield
         finally:
             numba.config.LOOP_VECTORIZE = callers_choice
+
+
+@contextmanager
+def _without_branches() -> Iterator[None]:
+    """For x86, LLVM would turn choices into branches, which random data make a poor bet."""
+    with global_compiler_lock:
+        _allow_branches(False)
+        try:
+            yield
+        finally:
             _allow_branches(True)
 
 
@@ -78,6 +80,13 @@ def checked(function: F) -> F:
 def subroutine(function: F) -> F:
     """Compile once a function that only kernels call, and that is too large to inline."""
     return cast(F, numba.njit(no_cpython_wrapper=True, forceinline=False, **_OPTIONS)(function))
+
+
+def vectorised_subroutine(function: F) -> F:
+    """For plain loops that are long enough to gain from LLVM's own vectors."""
+    compiled: Any = subroutine(function)
+    compiled.compile = _as_written(function.__qualname__, finds_vectors=True)(compiled.compile)
+    return cast(F, compiled)
 
 
 @intrinsic

@@ -1,7 +1,7 @@
 """Step the mosquitoes, and draw the step's Poisson counts, each in a lane of the same vectors."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from vivax_mda.basics.compute.bulk_lanes import load
 from vivax_mda.basics.compute.hashing import int64, normal, purpose, word
 from vivax_mda.basics.compute.inlining import inline
 from vivax_mda.basics.compute.jit import subroutine
-from vivax_mda.basics.compute.lanes import store
+from vivax_mda.basics.compute.lanes import like, store, to_float, with_lane
 from vivax_mda.basics.compute.quantiles import poisson_quantile
 from vivax_mda.basics.compute.samplers import leavers, second_chance, second_leavers
 from vivax_mda.engines.individual.state import AVERAGE, People
@@ -24,19 +24,30 @@ _COUNTS, _MANY = purpose("step_counts"), purpose("many_mosquitoes")
 _SUSCEPTIBLE, _EXPOSED = purpose("susceptible_mosquitoes"), purpose("exposed_mosquitoes")
 
 
-@inline
-def expect(people: People, lane: int, mean: float) -> None:
-    """`draw` is to put a Poisson count with this mean into that lane of `people.drawn`."""
-    _expect_leavers(people, lane, _LARGE, mean * (1 / _LARGE))
+class Expected(NamedTuple):
+    """The means of a step's Poisson counts."""
+
+    local_bites: float
+    imported_bites: float
+    activations: float
+    deaths: float
+    births: float  # of mosquitoes
 
 
 @inline
-def _expect_leavers(people: People, lane: int, size: int, chance: float) -> None:
-    people.sizes[lane], people.chances[lane] = size, chance
+def _with_leavers(wanted: Any, lane: int, size: int, chance: float) -> Any:
+    """`wanted` has the sizes and the chances of the lanes."""
+    return with_lane(wanted[0], lane, size), with_lane(wanted[1], lane, chance)
 
 
 @inline
-def draw(people: People, births: float) -> None:
+def _with_poisson(wanted: Any, lane: int, mean: float) -> Any:
+    return _with_leavers(wanted, lane, _LARGE, mean * (1 / _LARGE))
+
+
+@inline
+def draw(people: People, expected: Expected) -> None:
+    """The counts go into their lanes of `people.drawn`."""
     levels, plan, keys, seed = people.levels, people.plan, people.rules.keys, people.step_seed
     now = Mosquitoes(
         levels.susceptible_mosquitoes, levels.exposed_mosquitoes, levels.infectious_mosquitoes
@@ -45,17 +56,23 @@ def draw(people: People, births: float) -> None:
     biting = (
         plan.exposing * plan.step * levels.infectiousness / (AVERAGE * people.population.humans)
     )
+    births = expected.births
     fits_in_lanes = max(now.susceptible + now.exposed + now.infectious, 4 * births) < _LARGE
     susceptible, exposed, infectious = now if fits_in_lanes else Mosquitoes(0, 0, 0)
-    expect(people, _BIRTHS, births if fits_in_lanes else 0.0)
-    _expect_leavers(people, _DEAD_SUSCEPTIBLE, susceptible, dying)
-    _expect_leavers(people, _DEAD_EXPOSED, exposed, dying)
-    _expect_leavers(people, _DEAD_INFECTIOUS, infectious, dying)
-    _expect_leavers(people, _BITTEN, susceptible, second_chance(susceptible, dying, biting))
-    _expect_leavers(people, _MATURED, exposed, second_chance(exposed, dying, maturing))
     drawn, bits = people.drawn, people.words
+    none = like(load(drawn, 0), 0)
+    wanted = _with_poisson((none, to_float(none)), LOCAL_BITES, expected.local_bites)
+    wanted = _with_poisson(wanted, IMPORTED_BITES, expected.imported_bites)
+    wanted = _with_poisson(wanted, ACTIVATIONS, expected.activations)
+    wanted = _with_poisson(wanted, DEATHS, expected.deaths)
+    wanted = _with_poisson(wanted, _BIRTHS, births if fits_in_lanes else 0.0)
+    wanted = _with_leavers(wanted, _DEAD_SUSCEPTIBLE, susceptible, dying)
+    wanted = _with_leavers(wanted, _DEAD_EXPOSED, exposed, dying)
+    wanted = _with_leavers(wanted, _DEAD_INFECTIOUS, infectious, dying)
+    wanted = _with_leavers(wanted, _BITTEN, susceptible, second_chance(susceptible, dying, biting))
+    wanted = _with_leavers(wanted, _MATURED, exposed, second_chance(exposed, dying, maturing))
     fill_random(bits, WIDTH, seed ^ _COUNTS)
-    store(drawn, 0, leavers(load(people.sizes, 0), load(people.chances, 0), load(bits, 0)))
+    store(drawn, 0, leavers(wanted[0], wanted[1], load(bits, 0)))
     if fits_in_lanes:
         dead = Mosquitoes(drawn[_DEAD_SUSCEPTIBLE], drawn[_DEAD_EXPOSED], drawn[_DEAD_INFECTIOUS])
         bitten = second_leavers(susceptible, dead.susceptible, drawn[_BITTEN], seed ^ _SUSCEPTIBLE)

@@ -203,10 +203,7 @@ class People(View):
     randoms: Annotated[Any, (np.uint32, 512)]
     randoms_drawn: int
     randoms_used: int
-    # A lane for each of the step's random counts: see `draws.py`.
-    sizes: Annotated[Any, (np.int32, WIDTH)]
-    chances: Annotated[Any, (np.float32, WIDTH)]
-    drawn: Annotated[Any, (np.int32, WIDTH)]
+    drawn: Annotated[Any, (np.int32, WIDTH)]  # the step's random counts: see `draws.py`
 
     # For each slot. One more, the stand-in, is for somebody who has no state.
     slots: int

@@ -3,7 +3,6 @@
 `tests/plain/individual.py` is the same model written plainly.
 """
 
-import math
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ import numpy as np
 from vivax_mda.basics.compute.bulk_lanes import STRIDE, load_stride
 from vivax_mda.basics.compute.hashing import int64, purpose, word
 from vivax_mda.basics.compute.inlining import inline
-from vivax_mda.basics.compute.jit import kernel, subroutine, vectorised_kernel
+from vivax_mda.basics.compute.jit import kernel, never_inline, subroutine, vectorised_subroutine
 from vivax_mda.basics.compute.lanes import bitmask, set_bits
 from vivax_mda.basics.quantities import YEAR
 from vivax_mda.engines.individual import hooks
@@ -21,8 +20,8 @@ from vivax_mda.engines.individual.draws import (
     DEATHS,
     IMPORTED_BITES,
     LOCAL_BITES,
+    Expected,
     draw,
-    expect,
 )
 from vivax_mda.engines.individual.infections import take_bites, take_hold
 from vivax_mda.engines.individual.liver import release, sweep
@@ -111,11 +110,16 @@ def _any_infection(people: People) -> bool:
 def _transmit(people: People, index: int) -> None:
     plan, population, drawn = people.plan, people.population, people.drawn
     person_steps = population.humans * plan.step
-    expect(people, LOCAL_BITES, people.local_force * population.most_biting * person_steps)
-    expect(people, IMPORTED_BITES, people.imported_force * person_steps)
-    expect(people, ACTIVATIONS, people.pool_size * plan.activating[0])
-    expect(people, DEATHS, people.pool_size * plan.dying[0])
-    draw(people, _mosquito_births(people, index))
+    draw(
+        people,
+        Expected(
+            local_bites=people.local_force * population.most_biting * person_steps,
+            imported_bites=people.imported_force * person_steps,
+            activations=people.pool_size * plan.activating[0],
+            deaths=people.pool_size * plan.dying[0],
+            births=_mosquito_births(people, index),
+        ),
+    )
     people.clock, people.in_mid_step, people.brood_count = people.now + 0.5, True, 0
     if drawn[ACTIVATIONS] + drawn[DEATHS]:
         stream = people.step_seed ^ _RELAPSES
@@ -168,7 +172,7 @@ def _follow_quarters(people: People) -> None:
     quarter.local += people.local_force
     quarter.imported += people.imported_force
     quarters = (people.now - FIRST_STEP + 0.5) * people.plan.step * (1 / QUARTER)
-    if quarters - math.floor(quarters) < people.plan.step * (1 / QUARTER):
+    if quarters - np.floor(quarters) < people.plan.step * (1 / QUARTER):
         local, imported = (
             YEAR * quarter.local / quarter.steps,
             YEAR * quarter.imported / quarter.steps,
@@ -177,13 +181,14 @@ def _follow_quarters(people: People) -> None:
         quarter.steps = quarter.local = quarter.imported = 0
 
 
-@subroutine
+@vectorised_subroutine
 def _end_quarter(site: Site, rules: Rules, local_force: float, imported_force: float) -> None:
+    never_inline()
     site.local_force, site.imported_force = local_force, imported_force
     hooks.on_quarter(rules.is_on, (site, rules.keys))
 
 
-@vectorised_kernel
+@kernel
 def live_through(site: Site, rules: Rules, local_forces: Any, imported_forces: Any) -> None:
     """Give the site a past. The forces are by quarter, in bites a person and year."""
     for quarter in range(len(local_forces)):
