@@ -1,11 +1,14 @@
 """The draws are evenly spread, unrelated between keys, and stay when other keys are added."""
 
+import os
+import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
 import xarray as xr
 from in_process import checked, report_of
+from running import call
 from scipy.special import ndtri
 
 from vivax_mda.aggregation.reading import open_table
@@ -19,7 +22,7 @@ from vivax_mda.workflow.study_tasks import StudyTasks
 
 
 def first_levels(name, count, seed=1, site_seed=None):
-    return levels(name, range(count), seed, site_seed)
+    return levels(name, np.arange(count), seed, site_seed)
 
 
 @pytest.mark.parametrize("name", ["coverage", "a key of a later release"])
@@ -34,6 +37,34 @@ def test_the_two_draws_of_a_pair_lie_in_opposite_halves_of_the_usual_keys():
     for name in SOBOL_DIMENSIONS:
         pairs = first_levels(name, 256, site_seed=7).reshape(-1, 2)
         assert ((pairs < 0.5).sum(axis=1) == 1).all(), name
+
+
+@pytest.mark.parametrize("name", ["coverage", "a key of a later release"])
+def test_more_draws_only_add_to_fewer(name):
+    assert (first_levels(name, 4096)[:64] == first_levels(name, 64)).all()
+
+
+def test_levels_are_the_same_whatever_the_cache_holds(tmp_path):
+    """The sampler is imported only when its points are not stored whole."""
+    script = (
+        "import sys, numpy as np\n"
+        "from vivax_mda.fitting.levels import levels\n"
+        "print(levels('coverage', np.arange(64), 1).tolist(), 'scipy.stats' in sys.modules)"
+    )
+
+    def new_process():
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+        return call([sys.executable, "-c", script], tmp_path, env=environment).strip()
+
+    expected = first_levels("coverage", 64).tolist()
+    assert new_process() == f"{expected} True"
+    assert new_process() == f"{expected} False"
+    (stored,) = tmp_path.glob("*/sobol/*")
+    stored.write_bytes(stored.read_bytes()[:-4] + bytes(4))
+    assert new_process() == f"{expected} True"
+    stored.unlink()
+    stored.mkdir()  # so that it can be neither read nor written
+    assert new_process() == f"{expected} True"
 
 
 def correlations(names, seed):

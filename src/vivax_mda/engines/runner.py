@@ -140,12 +140,13 @@ def outcome_of(
     engine: Engine, campaign: Campaign, finished: Finished, baseline: Finished | None
 ) -> Outcome:
     """The `baseline` is of the same replicates with no campaign."""
+    replicates = engine.replicates[: len(finished.elimination_day)]  # Closed runs are of fewer.
     outcome = Outcome(
         days=engine.days[engine.days <= campaign.end_day],
         series=dict(finished.series),
         elimination_day=finished.elimination_day,
         rounding=finished.rounding,
-        generators=Generators(engine.seeds.own, engine.replicates, Purpose.PEOPLE),
+        generators=Generators(engine.seeds.own, replicates, Purpose.PEOPLE),
         began=campaign.began,
         count_from=campaign.count_from,
         local_from=campaign.local_from,

@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from vivax_mda.basics.compute import disk_cache
 from vivax_mda.basics.compute.arrays import Floats
@@ -49,9 +49,9 @@ _BITS = 30  # of a level
 _FEWEST_POINTS_LOG2 = 10
 
 
-def levels(name: str, draws: ArrayLike, seed: int, site_seed: int | None = None) -> Floats:
+def levels(name: str, draws: NDArray[np.int64], seed: int, site_seed: int | None = None) -> Floats:
     """With a `site_seed`, the levels are that site's own and unrelated to other sites'."""
-    digits = _digits(name, int(np.max(draws)), seed)[draws]
+    digits = _digits(name, int(draws.max()), seed)[draws]
     if site_seed is not None:
         # Flipping the same binary digits in every draw keeps the draws evenly spread.
         digits = digits ^ _site_digits(name, site_seed)

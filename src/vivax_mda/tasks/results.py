@@ -89,7 +89,8 @@ def put_starts(writer: archive.Writer, key: str, starts: "list[Start | str]") ->
     The forces share one array, and a start says where its own begins and ends.
     """
     rest: list[Any] = []
-    forces, first = [np.zeros(0)], 0
+    forces: list[Any] = [np.zeros(0)]
+    first = 0
     for start in starts:
         if isinstance(start, str):
             rest.append(None)

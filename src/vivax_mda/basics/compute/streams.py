@@ -1,8 +1,9 @@
 """Random streams. A replicate's numbers depend on (seed, replicate, purpose) alone."""
 
+from dataclasses import dataclass
 from enum import IntEnum
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,7 +43,8 @@ def _keys(seed: int, purpose: Purpose, count: int) -> Any:
     return np.random.SeedSequence(seed, spawn_key=(purpose,)).generate_state(count, np.uint64)
 
 
-class Generators(NamedTuple):
+@dataclass(frozen=True)
+class Generators:
     """Calling it makes a new generator for each replicate, so equal ones give equal numbers."""
 
     seed: int
