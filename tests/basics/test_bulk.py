@@ -42,11 +42,28 @@ def test_bulk_operations_follow_their_plain_versions():
     assert stats.kstest(fast[0] / 2**32, "uniform").pvalue > 1e-4
 
 
-@pytest.mark.skipif(not has_avx512(), reason="the test above has tried the narrow vectors")
+def sift_copies(words, firsts, seconds):
+    bulk.copy(firsts, words, 1001)
+    bulk.copy(seconds, words[7:], 1001)
+    return bulk.sift_pairs(firsts, seconds, 1001, firsts, seconds)
+
+
+def test_pairs_are_sifted_as_by_the_plain_version():
+    words = np.random.default_rng(1).integers(2**32, size=1040, dtype=np.uint32)
+    fast, plain = np.zeros((2, 2, 1040), np.uint32)
+    count = kernel(sift_copies)(words, *fast)
+    assert count == sift_copies(words, *plain) == (words[:1001] <= words[7:1008]).sum()
+    assert (fast[:, :count] == plain[:, :count]).all()
+
+
+@pytest.mark.skipif(not has_avx512(), reason="the tests above have tried the narrow vectors")
 def test_they_do_so_with_narrow_vectors_too(tmp_path):
     avx2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma,+bmi,+bmi2"}
     folders = os.pathsep.join(str(folder) for folder in Path(__file__).parents[:2])
-    script = "import test_bulk; test_bulk.test_bulk_operations_follow_their_plain_versions()"
+    script = (
+        "import test_bulk; test_bulk.test_bulk_operations_follow_their_plain_versions(); "
+        "test_bulk.test_pairs_are_sifted_as_by_the_plain_version()"
+    )
     call([sys.executable, "-c", script], tmp_path, env=os.environ | avx2 | {"PYTHONPATH": folders})
 
 

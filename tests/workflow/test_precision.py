@@ -195,14 +195,16 @@ def test_linked_groups_have_sizes_of_their_own_and_one_plan(tmp_path, monkeypatc
     assert Path("results/study/tables/e_plan.csv").read_text().count(",MDA,") >= 1
 
 
-def test_a_site_with_many_cases_gets_fewer_replicates_and_still_joins_a_plan(tmp_path, monkeypatch):
+def test_sites_get_replicates_by_their_cases_and_still_join_in_a_plan(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     write(LINKED.replace("links: flows.csv", ""), "site,people,cases\nCity,9000,600\nHill,500,3\n")
-    first, *_, last = run_waves("max_replicates=256")
+    assert "a first wave of 128 or 256 replicates" in run_waves("max_replicates=256")[0].wave[0]
+    before = shards()
+    last = run_waves("max_replicates=512")[-1]
+    assert before < {Path(file) for file in last.stage("aggregate")["e"].inputs}
     report_of(last)
-    assert "a first wave of 128 or 256 replicates" in first.wave[0]
     found = table()
-    assert (found["replicates"] / found["draws"]).values.tolist() == [[2, 2], [4, 4]]
+    assert (found["replicates"] / found["draws"]).values.tolist() == [[2, 2], [8, 8]]
     assert found["infections_averted_q95"].notnull().all()
     quote = read_quote("results/study/tables/e_plan.json")
     assert quote.replicates == 256
@@ -278,26 +280,26 @@ def test_an_amount_that_follows_an_input_is_known_better_than_independent_draws_
     assert np.mean(covered) >= 0.95 - Z * 0.015
 
 
-def stopped_values(random, site, chance, shape, explained):
+def stopped_values(random, site, chance, shape, explained, each):
     """The stopping rule, on a model whose truth is known.
 
     Each draw has a probability from a beta distribution, and a log-normal effect of mean 1,000.
-    The inputs explain a share of what decides them.
+    The inputs explain a share of what decides them. `each` is the replicates in a draw.
     """
-    sizes, tally, inputs = Options(precision=0.03).sizes, Tally(), inputs_of(site)
+    sizes, tally, inputs = Options(precision=0.03).steps(each), Tally(), inputs_of(site)
     size = sizes[0]
     while True:
         draws = range(len(tally.totals), size.draws)
         scores = explained**0.5 * ndtri(levels_of_inputs(inputs, draws)[:2])
         scores += (1 - explained) ** 0.5 * random.normal(size=scores.shape)
         successes = random.binomial(
-            4, betaincinv(shape * chance, shape * (1 - chance), ndtr(scores[0]))
+            each, betaincinv(shape * chance, shape * (1 - chance), ndtr(scores[0]))
         )
         effects = 1000 * np.exp(0.4 * scores.sum(axis=0) - 0.16)
-        averted = effects * random.lognormal(-0.32, 0.8, (4, len(draws))).sum(axis=0)
+        averted = effects * random.lognormal(-0.32, 0.8, (each, len(draws))).sum(axis=0)
         for draw, eliminated, fewer in zip(draws, successes, averted, strict=True):
             totals = {"eliminated": eliminated, "infections": 0, "infections_averted": fewer}
-            tally.add(draw, totals | {"replicates": 4})
+            tally.add(draw, totals | {"replicates": each})
         values = at_verdict(tally, inputs)
         widths = widths_of(values, "elimination", 0.03, None)
         if widths.are_met or size == sizes[-1]:
@@ -306,15 +308,18 @@ def stopped_values(random, site, chance, shape, explained):
 
 
 @pytest.mark.parametrize(
-    ("chance", "shape", "explained"), [(0.02, 5, 0.9), (0.1, 3, 0), (0.1, 2, 1), (0.5, 10, 0.5)]
+    ("chance", "shape", "explained", "each"),
+    [(0.02, 5, 0.9, 4), (0.1, 3, 0, 4), (0.1, 2, 1, 8), (0.5, 10, 0.5, 8)],
 )
-def test_the_intervals_still_cover_although_they_decide_when_to_stop(chance, shape, explained):
+def test_the_intervals_still_cover_although_they_decide_when_to_stop(
+    chance, shape, explained, each
+):
     """A probability's interval must hold its truth 95% of the time, within Z standard errors.
 
     For a mean so skewed, 93% will do.
     """
     random, trials = np.random.default_rng(1), 600
-    runs = [stopped_values(random, site, chance, shape, explained) for site in range(trials)]
+    runs = [stopped_values(random, site, chance, shape, explained, each) for site in range(trials)]
     assert len({run["replicates"] for run in runs}) > 2
     for name, truth, promise in [
         ("p_elimination", chance, 0.95),

@@ -20,7 +20,7 @@ from vivax_mda.study.links.table import LinksTable
 from vivax_mda.study.options import BANDS_UP_TO, Options
 from vivax_mda.study.sites.table import SitesTable
 from vivax_mda.study.sites.yearly import YearlyCases
-from vivax_mda.study.sizes import BUSY_CASES, FEWER_REPLICATES_A_DRAW, Size
+from vivax_mda.study.sizes import Size, replicates_a_draw
 from vivax_mda.study.timing import Timing
 
 
@@ -67,11 +67,11 @@ class Experiment:
 
     def sizes_of(self, point: Point) -> list[Size]:
         """Those that it may get. Linked sites get the same, to be added up run by run."""
-        is_busy = point.scenario and yearly_cases(point.scenario) >= BUSY_CASES
-        has_draws = point.site not in self._sites_without_draws
-        if self.options.precision and is_busy and has_draws and self.origins is None:
-            return self.options.steps(FEWER_REPLICATES_A_DRAW)
-        return self.options.sizes
+        options, has_draws = self.options, point.site not in self._sites_without_draws
+        if not (options.precision and point.scenario and has_draws and self.origins is None):
+            return options.sizes
+        first, limit = options.sizes[0], options.sizes[-1].replicates
+        return options.steps(replicates_a_draw(yearly_cases(point.scenario), first, limit))
 
     @cached_property
     def _sites_without_draws(self) -> set[str | None]:

@@ -157,8 +157,8 @@ class Options(Settings):
             return [f"draws: got {draws}, expected at most the {self.replicates} replicates"]
         if self.precision and draws > (most := self.sizes[-1]).draws:
             return [
-                f"draws: got {draws}, expected at most {most.draws}, since `precision` gives each "
-                f"up to {REPLICATES_A_DRAW} replicates and stops at {most.replicates:,}; "
+                f"draws: got {draws}, expected at most {most.draws}, since `precision` usually "
+                f"gives each {REPLICATES_A_DRAW} replicates and stops at {most.replicates:,}; "
                 "raise max_replicates"
             ]
         return []

@@ -8,7 +8,9 @@ from vivax_mda.basics import limits
 REPLICATES_A_DRAW = 4  # about where a second spent on draws and one on replicates gain as much
 # From so many cases a year, replicates are slow and differ little beside the draws. A draw then
 # gets fewer, but more than one, which would not show their noise.
-BUSY_CASES, FEWER_REPLICATES_A_DRAW = 500, 2
+_BUSY_CASES, _FEWER_REPLICATES_A_DRAW = 500, 2
+# Below so many, replicates are quick beside a draw's calibration, and most of the noise is theirs.
+_QUIET_CASES, _MORE_REPLICATES_A_DRAW = 100, 8
 # With fewer draws, no interval of a probability is within 3%, even if every replicate fails.
 USUAL_DRAWS = 64
 USUAL_PRECISION, USUAL_LIMIT = 0.03, 4096
@@ -23,9 +25,18 @@ class Size(NamedTuple):
         each, more = divmod(self.replicates, self.draws)
         return [each + (draw < more) for draw in range(self.draws)]
 
-    def in_full(self) -> "Size":
-        """With the usual replicates in each draw, even for a site that has fewer."""
+    def as_usual(self) -> "Size":
+        """With the usual replicates in each draw, even for a site that has fewer or more."""
         return self._replace(replicates=REPLICATES_A_DRAW * self.draws) if self.is_a_step else self
+
+
+def replicates_a_draw(yearly_cases: float, first_size: Size, limit: int) -> int:
+    """What narrows a site's intervals in the least time. A low limit is kept for draws."""
+    if yearly_cases >= _BUSY_CASES:
+        return _FEWER_REPLICATES_A_DRAW
+    has_room = _MORE_REPLICATES_A_DRAW * first_size.draws <= limit
+    is_quiet = 0 < yearly_cases < _QUIET_CASES
+    return _MORE_REPLICATES_A_DRAW if is_quiet and has_room else REPLICATES_A_DRAW
 
 
 def usual_limit(precision: float) -> int:
@@ -33,13 +44,13 @@ def usual_limit(precision: float) -> int:
     return round(USUAL_LIMIT * max(USUAL_PRECISION / precision, 1) ** 2)
 
 
-def steps(fewest_draws: int, most_replicates: int, replicates_a_draw: int) -> list[Size]:
+def steps(fewest_draws: int, most_replicates: int, in_each_draw: int) -> list[Size]:
     """64, 80, 96, 128, 160 draws and so on, up to the limit. Each step holds the one before.
 
     Every precision climbs the same steps, so it can use the shards that another has left.
     """
-    most = min(most_replicates // replicates_a_draw, limits.DRAWS)
+    most = min(most_replicates // in_each_draw, limits.DRAWS)
     rising = (USUAL_DRAWS * quarters // 4 << power for power in count() for quarters in (4, 5, 6))
     below = takewhile(lambda draws: draws < most, rising)
     all_draws = [*(draws for draws in below if draws >= fewest_draws), most]
-    return [Size(replicates_a_draw * draws, draws, is_a_step=True) for draws in all_draws]
+    return [Size(in_each_draw * draws, draws, is_a_step=True) for draws in all_draws]

@@ -120,7 +120,7 @@ def _plan_runs(
 def _size_of(group: dict[int, list[PointTasks]]) -> Size:
     """The sites' runs are added up one by one, so each draw needs as many at every site."""
     (size,) = {point.size for points in group.values() for point in points}
-    return size.in_full()
+    return size.as_usual()
 
 
 def _cost(group: dict[int, list[PointTasks]], size: Size, batches: Batches) -> Cost:

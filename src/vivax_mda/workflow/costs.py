@@ -77,7 +77,9 @@ def later_waves(
     likely = max(_likely_replicates(tasks.scenarios[e.key], options.precision) for e in ensembles)
     # A group gets what its most doubtful site needs.
     likely *= math.sqrt(len({each.link and each.link.site for each in ensembles}))
-    more = max(min(likely, options.sizes[-1].replicates) / size.in_full().replicates - 1, 0)
+    # Replicates beyond the usual ones in a draw do most of the good of further draws.
+    so_far = max(size.replicates, size.as_usual().replicates)
+    more = max(min(likely, options.sizes[-1].replicates) / so_far - 1, 0)
     places = {each.calibration for each in ensembles if each.uncertainty}
     blocks = [tasks.by_key[block_key(place, 0)] for place in places]
     calibrating = sum(cost_of(block, tasks).seconds for block in blocks) * size.draws / BLOCK

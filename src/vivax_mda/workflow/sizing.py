@@ -50,7 +50,7 @@ def sized_points(plan: Plan, experiment: Experiment, tasks: StudyTasks, stored: 
             "much; raise max_replicates to go on."
         )
     with_results = [place.size for place in places if not place.is_out_of_reach]
-    common = min((size.in_full() for size in with_results), default=sizes[0])
+    common = min((size.as_usual() for size in with_results), default=sizes[0])
     return Sized(points, common, min(with_results, default=sizes[0]).replicates)
 
 

@@ -17,6 +17,10 @@ def fill(array: Any, start: int, value: Any) -> None:
     array[start : start + WIDTH] = value
 
 
+def copy(copies: Any, items: Any, count: int) -> None:
+    copies[:count] = items[:count]
+
+
 def fill_random(words: Any, count: int, stream: Any) -> None:
     """Each word is a hash of its place and of the stream's two halves."""
     for place in range(count):
@@ -36,6 +40,13 @@ def sift(kept: Any, count: int, items: Any, low: Any, high: Any) -> int:
     chosen = items[:count][low <= high]
     kept[: len(chosen)] = chosen
     return len(chosen)
+
+
+def sift_pairs(firsts: Any, seconds: Any, count: int, low: Any, high: Any) -> int:
+    """As `sift`, for two arrays that keep the same items in place. `low` and `high` are arrays."""
+    low, high = low.copy(), high.copy()
+    sift(firsts, count, firsts, low, high)
+    return sift(seconds, count, seconds, low, high)
 
 
 def find(places: Any, count: int, low: Any, high: Any) -> int:

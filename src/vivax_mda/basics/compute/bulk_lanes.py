@@ -62,6 +62,15 @@ def _fill(array: Any, start: Any, value: Any) -> Any:
     return lambda array, start, value: store(array, start, like(load(array, start), value))
 
 
+@overload(bulk.copy, strict=False, jit_options=INLINED)
+def _copy(copies: Any, items: Any, count: Any) -> Any:
+    def copy(copies: Any, items: Any, count: Any) -> None:
+        for start in range(0, count, STRIDE):
+            store(copies, start, load_stride(items, start))
+
+    return copy
+
+
 @overload(bulk.fill_random, strict=False, jit_options=INLINED)
 def _fill_random(words: Any, count: Any, stream: Any) -> Any:
     def fill_random(words: Any, count: Any, stream: Any) -> None:
@@ -126,6 +135,22 @@ def _sifter(item_at: Any, low: Any, high: Any) -> Any:
 @overload(bulk.sift, strict=False, jit_options=INLINED)
 def _sift(kept: Any, count: Any, items: Any, low: Any, high: Any) -> Any:
     return _sifter(load_stride, low, high)
+
+
+@overload(bulk.sift_pairs, strict=False, jit_options=INLINED)
+def _sift_pairs(firsts: Any, seconds: Any, count: Any, low: Any, high: Any) -> Any:
+    choose = _chooser(low, high)
+
+    def sift_pairs(firsts: Any, seconds: Any, count: Any, low: Any, high: Any) -> int:
+        size = 0
+        for start in range(0, count, STRIDE):
+            chosen = choose(start, count, low, high)
+            store(firsts, size, _to_front(load_stride(firsts, start), chosen))
+            store(seconds, size, _to_front(load_stride(seconds, start), chosen))
+            size += set_bits(bitmask(chosen))
+        return size
+
+    return sift_pairs
 
 
 @overload(bulk.find, strict=False, jit_options=INLINED)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from vivax_mda.basics.compute.bulk import fill_random, fill_waits, sift
+from vivax_mda.basics.compute.bulk import fill_random, fill_waits, sift_pairs
 from vivax_mda.basics.compute.bulk_lanes import STRIDE, load_stride
 from vivax_mda.basics.compute.elementary import log
 from vivax_mda.basics.compute.hashing import int64
@@ -51,7 +51,7 @@ def start_broods(people: People, stream: Any, mean_steps: float, soonest: float)
 def start_broods_alike(people: People, stream: Any, mean_steps: float, soonest: float) -> None:
     """A faster `start_broods`, for where everybody is as infectious."""
     broods, count, clear_at = people.broods, people.brood_count, people.clear_at
-    ends, old_ends, replaced = people.words, people.found, people.chosen
+    ends, old_ends = people.words, people.found
     fill_waits(ends, count, stream, mean_steps, soonest, _last_step(people))
     for each in range(np.uint64(count)):
         slot = host_of(broods[each])
@@ -59,9 +59,8 @@ def start_broods_alike(people: People, stream: Any, mean_steps: float, soonest: 
         clear_at[slot] = max(old_end, np.int32(ends[each]))
     # Only a brood that outlasts its host's others changes the calendar.
     calendar, now, first = people.calendar, people.now, people.calendar_starts
-    sift(replaced, count, old_ends, old_ends, ends)
-    for each in range(np.uint64(sift(ends, count, ends, old_ends, ends))):
-        calendar[np.uint64(max(replaced[each], now) - first)].people -= 1
+    for each in range(np.uint64(sift_pairs(old_ends, ends, count, old_ends, ends))):
+        calendar[np.uint64(max(old_ends[each], now) - first)].people -= 1
         calendar[np.uint64(ends[each] - first)].people += 1
 
 

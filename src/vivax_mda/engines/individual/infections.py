@@ -8,10 +8,12 @@ from vivax_mda.basics.compute.bulk import (
     BIT_PATTERNS,
     ENDLESS,
     WIDTH,
+    copy,
     fill_random,
     fill_waits,
     how_many,
     sift,
+    sift_pairs,
     successes,
 )
 from vivax_mda.basics.compute.hashing import few, int64, purpose, word
@@ -24,7 +26,7 @@ from vivax_mda.engines.individual.person import Person
 from vivax_mda.engines.individual.randomness import start_stream
 from vivax_mda.engines.individual.rounds import catch_up
 from vivax_mda.engines.individual.state import RELAPSE, People, host_of, slot_of
-from vivax_mda.engines.individual.traits import age_class_of, note_traits, pick
+from vivax_mda.engines.individual.traits import age_class_of, note_traits, pick_even, pick_uneven
 
 _LOCAL, _IMPORTED, _BATCHES = purpose("biting"), purpose("importation"), purpose("batches")
 _EARLY, _RECOVERY = purpose("early_relapse"), purpose("recovery")
@@ -49,8 +51,7 @@ def take_bites(people: People, local: int, imported: int) -> None:
     if people.rules.hooks_bites:
         starting, has_latent = _call_bite_hooks(people, local, bites, broods)
     else:
-        for each in range(np.uint64(bites)):
-            broods[each] = victims[each]
+        copy(broods, victims, bites)
     people.brood_count += starting
     add_hypnozoites(people, bites, victims, batches)
     if has_latent or people.has_latent:
@@ -86,13 +87,21 @@ def _choose_victims(people: People, first: int, count: int, imported: bool) -> i
     stream = people.step_seed ^ (_IMPORTED if imported else _LOCAL)
     picker = population.by_people if imported else population.by_bites
     fill_random(numbers, count, stream)
-    for each in range(np.uint64(count)):
-        numbers[each], strata[each] = pick(population, picker, numbers[each])
+    if population.uneven:
+        for each in range(np.uint64(count)):
+            numbers[each], strata[each] = pick_uneven(population, picker, numbers[each])
+    else:
+        humans = population.humans
+        for each in range(np.uint64(count)):
+            numbers[each], strata[each] = pick_even(humans, numbers[each])
     if population.by_age and not imported:
         count = _spare_by_age(people, count, word(stream, 0))
     victims = people.chosen[first:]
-    for each in range(np.uint64(count)):
-        victims[each] = slot_of(people, int64(numbers[each]))
+    if len(people.lookup):
+        for each in range(np.uint64(count)):
+            victims[each] = slot_of(people, int64(numbers[each]))
+    else:
+        copy(victims, numbers, count)
     if not people.are_alike:
         for each in range(np.uint64(count)):
             note_traits(people, victims[each], int64(numbers[each]), strata[each])
@@ -109,8 +118,7 @@ def _spare_by_age(people: People, count: int, stream: Any) -> int:
     for each in range(np.uint64(count)):
         biting = population.biting_by_age[age_class_of(people, int64(numbers[each]))]
         chances[each] = int(min(biting * to_word, BIT_PATTERNS - 1))
-    sift(strata, count, strata, randoms, chances)
-    return sift(numbers, count, numbers, randoms, chances)
+    return sift_pairs(numbers, strata, count, randoms, chances)
 
 
 @inline

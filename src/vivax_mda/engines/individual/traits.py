@@ -79,9 +79,19 @@ def pick(population: Population, picker: Any, random_word: Any) -> tuple[int, An
 
     Of those whose share is below 2⁻³², some get a word and so stand in for their neighbours.
     """
+    if population.uneven:
+        return pick_uneven(population, picker, random_word)
+    return pick_even(population.humans, random_word)
+
+
+@inline
+def pick_even(humans: int, random_word: Any) -> tuple[int, Any]:
+    return int64(random_word) * humans >> 32, np.uint64(0)
+
+
+@inline
+def pick_uneven(population: Population, picker: Any, random_word: Any) -> tuple[int, Any]:
     point = int64(random_word)
-    if not population.uneven:
-        return point * population.humans >> 32, np.uint64(0)
     stratum = np.uint64(picker.guide[np.uint64(point * GUIDES >> 32)])
     stratum += np.uint64(picker.words_before[stratum + np.uint64(1)] <= point)  # spares branches
     while picker.words_before[stratum + np.uint64(1)] <= point:

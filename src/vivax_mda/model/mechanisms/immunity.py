@@ -34,6 +34,35 @@ def remaining(years_of_exposure: float, years_for_half: float) -> float:
     return years_for_half**3 / (years_for_half**3 + years_of_exposure**3)
 
 
+@inline
+def _gain_and_lose(site: Site, keys: Scenario) -> None:
+    """A quarter's step of ∂x/∂t + ∂x/∂a = f / (f + 1) - x / τ, with x = 0 at birth."""
+    years, waning = site.state.years_of_exposure, 1 / keys.immunity_lasts_years
+    exposures, imported_force = site.exposure_by_class, site.imported_force
+    for age in range(AGE_CLASSES - 1, -1, -1):
+        ageing = 1 / (AGE_EDGES[age + 1] - AGE_EDGES[age])
+        local_force = site.biting_by_age[age] * site.local_force
+        for exposure in range(EXPOSURE_CLASSES):
+            force = exposures[exposure] * local_force + imported_force
+            younger, older = years[age, exposure], years[age + 1, exposure]
+            change = force / (force + 1) - waning * (younger + older) / 2
+            years[age + 1, exposure] += _QUARTER * (change - ageing * (older - younger))
+
+
+@inline
+def _take_effect(state: Any, keys: Scenario) -> None:
+    """Work out what immunity leaves of a brood in the coming quarter."""
+    table, floor = state.years_of_exposure, keys.immunity_floor
+    clinical, parasite = keys.clinical_immunity_years, keys.parasite_immunity_years
+    for age in range(AGE_CLASSES):
+        for exposure in range(EXPOSURE_CLASSES):
+            years = (table[age, exposure] + table[age + 1, exposure]) / 2
+            virulence = 1.0 if clinical is None else remaining(years, clinical)
+            density = 1.0 if parasite is None else remaining(years, parasite)
+            state.virulence_left[age, exposure] = virulence
+            state.density_left[age, exposure] = floor + (1 - floor) * density
+
+
 class Immunity(Mechanism):
     class Keys(Settings):
         parasite_immunity_years: float | None = key(
@@ -49,31 +78,22 @@ class Immunity(Mechanism):
             20.0, Number(1, 1000), "Mean time for which a year of exposure counts (τ)."
         )
 
-    site_state = {"years_of_exposure": (float, (len(AGE_EDGES), EXPOSURE_CLASSES))}
+    site_state = {
+        "years_of_exposure": (float, (len(AGE_EDGES), EXPOSURE_CLASSES)),
+        "virulence_left": (float, (AGE_CLASSES, EXPOSURE_CLASSES)),
+        "density_left": (float, (AGE_CLASSES, EXPOSURE_CLASSES)),
+    }
 
     @staticmethod
     def on_new_brood(person: Person, brood: Brood, keys: Scenario) -> None:
-        table, age = person.site.state.years_of_exposure, person.age_class
-        years = (table[age, person.exposure_class] + table[age + 1, person.exposure_class]) / 2
-        if keys.clinical_immunity_years is not None:
-            brood.virulence *= remaining(years, keys.clinical_immunity_years)
-        if keys.parasite_immunity_years is not None:
-            floor = keys.immunity_floor
-            brood.density *= floor + (1 - floor) * remaining(years, keys.parasite_immunity_years)
+        state, age, exposure = person.site.state, person.age_class, person.exposure_class
+        brood.virulence *= state.virulence_left[age, exposure]
+        brood.density *= state.density_left[age, exposure]
 
     @staticmethod
     def on_quarter(site: Site, keys: Scenario) -> None:
-        """One step of ∂x/∂t + ∂x/∂a = f / (f + 1) - x / τ, with x = 0 at birth."""
-        years, waning = site.state.years_of_exposure, 1 / keys.immunity_lasts_years
-        exposures, imported_force = site.exposure_by_class, site.imported_force
-        for age in range(AGE_CLASSES - 1, -1, -1):
-            ageing = 1 / (AGE_EDGES[age + 1] - AGE_EDGES[age])
-            local_force = site.biting_by_age[age] * site.local_force
-            for exposure in range(EXPOSURE_CLASSES):
-                force = exposures[exposure] * local_force + imported_force
-                younger, older = years[age, exposure], years[age + 1, exposure]
-                change = force / (force + 1) - waning * (younger + older) / 2
-                years[age + 1, exposure] += _QUARTER * (change - ageing * (older - younger))
+        _gain_and_lose(site, keys)
+        _take_effect(site.state, keys)
 
     @classmethod
     def is_on(cls, keys: Scenario) -> bool:
