@@ -1,18 +1,16 @@
 """How campaigns compare: which is more likely to reach the goal, and which only adds work."""
 
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
 from vivax_mda.aggregation.additions import Option, only_adds
 from vivax_mda.aggregation.estimates import Values, chance_of
+from vivax_mda.aggregation.paired_lead import NO_LEAD, paired_lead
 from vivax_mda.basics.arguments import GOALS
 from vivax_mda.basics.compute.confidence import (
     Estimate,
-    clustered_difference,
     interval_names,
-    paired_difference,
     unpaired_difference,
 )
 from vivax_mda.model.scenario import Scenario
@@ -20,27 +18,6 @@ from vivax_mda.tasks.definitions import PointTasks
 from vivax_mda.tasks.jobs import TableJob
 from vivax_mda.tasks.sums import merged, successes_in_both
 from vivax_mda.tasks.tally import Tally
-
-NO_LEAD = (0.0, 0.0, 0.0)
-
-
-def paired_lead(
-    ours: Tally, theirs: Tally, goal: str, in_both: Callable[[], int] | None
-) -> Estimate:
-    """Our probability of the goal minus theirs.
-
-    The two are paired by draw or, given the count of successes `in_both`, by replicate.
-    """
-    output = GOALS[goal]
-    if in_both:
-        both = in_both()
-        return paired_difference(
-            ours.total(output) - both, theirs.total(output) - both, ours.total("replicates")
-        )
-    common = sorted(ours.totals.keys() & theirs.totals.keys())
-    differences = [ours.totals[draw][output] - theirs.totals[draw][output] for draw in common]
-    sizes = [ours.totals[draw]["replicates"] for draw in common]
-    return clustered_difference(np.array(differences), np.array(sizes))
 
 
 def lead(job: TableJob, ours: str, theirs: str) -> Estimate:

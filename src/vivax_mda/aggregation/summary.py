@@ -3,11 +3,12 @@
 import numpy as np
 
 from vivax_mda.aggregation import estimates
-from vivax_mda.aggregation.comparisons import NO_LEAD, lead
+from vivax_mda.aggregation.comparisons import lead
 from vivax_mda.aggregation.costs import cost_and_harm, price_notes
 from vivax_mda.aggregation.estimates import Values
 from vivax_mda.aggregation.finished import FinishedCampaign, too_few_draws
 from vivax_mda.aggregation.fits import fit_values
+from vivax_mda.aggregation.paired_lead import NO_LEAD
 from vivax_mda.aggregation.precision import widths_of
 from vivax_mda.basics.compute.confidence import Estimate
 from vivax_mda.basics.errors import InputError

@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from vivax_mda.aggregation.comparisons import NO_LEAD, paired_lead
 from vivax_mda.aggregation.finished import FinishedCampaign, too_few_draws
+from vivax_mda.aggregation.paired_lead import NO_LEAD, paired_lead
 from vivax_mda.basics.arguments import GOALS
 from vivax_mda.basics.compute.confidence import Estimate
 from vivax_mda.basics.errors import InputError

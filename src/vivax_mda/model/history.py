@@ -185,8 +185,10 @@ def _fit(
     is_member = load_pair(_MEMBERS, 0) < count
     # Integrands are interpolated as multiples of what remains, which takes out their decay.
     scale = remains(rates, bites) + _FORGOTTEN / 1000
-    terms = integrands(rates, bites)
     faint = lane(scale, count - 1) < tolerance  # such bites act linearly: one can stand for all
+    if not (faint or balanced):
+        return 0
+    terms = integrands(rates, bites)
     for kept in (1, GROUP):
         if not (faint if kept == 1 else balanced):
             continue

@@ -1,11 +1,13 @@
 """A checked study: experiments, each a grid of points."""
 
+from __future__ import annotations
+
 import math
 import re
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from vivax_mda.basics.dates import month_number
 from vivax_mda.basics.fingerprint import digest
@@ -16,12 +18,14 @@ from vivax_mda.model.scenario import KEYS, Scenario, idle_keys
 from vivax_mda.model.uncertainty import Observations, Uncertainty
 from vivax_mda.study.accounts import Accounts
 from vivax_mda.study.boundaries import Atlas
-from vivax_mda.study.links.table import LinksTable
 from vivax_mda.study.options import BANDS_UP_TO, Options
-from vivax_mda.study.sites.table import SitesTable
-from vivax_mda.study.sites.yearly import YearlyCases
 from vivax_mda.study.sizes import Size, replicates_a_draw
 from vivax_mda.study.timing import Timing
+
+if TYPE_CHECKING:  # `estimate` reads no table, and so starts sooner without these.
+    from vivax_mda.study.links.table import LinksTable
+    from vivax_mda.study.sites.table import SitesTable
+    from vivax_mda.study.sites.yearly import YearlyCases
 
 
 @dataclass(frozen=True)

@@ -1,17 +1,21 @@
 """From the cases of the years that are fitted to each site's origins."""
 
+from __future__ import annotations
+
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from vivax_mda.basics.dates import month_number
 from vivax_mda.basics.ranges import Range, middle
-from vivax_mda.study.links.table import Flow, LinksTable
 from vivax_mda.study.sites.site import Site, cases_a_year, in_words
 from vivax_mda.study.uncertainties import observations_of
 from vivax_mda.study.wording.phrases import first_few
+
+if TYPE_CHECKING:
+    from vivax_mda.study.links.table import Flow, LinksTable
 
 Name = TypeVar("Name", str, int)
 

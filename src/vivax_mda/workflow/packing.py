@@ -45,9 +45,10 @@ def job_seconds(total: float, shard_minutes: float | None) -> float:
             )
         return 60 * shard_minutes
     # Each job takes seconds to start, but long ones leave cores idle at the end. The root balances
-    # the two.
-    for_a_laptop = min(total / _SHORTEST_SECONDS, 2 * math.sqrt(total / _SHORTEST_SECONDS))
-    jobs = max(min(for_a_laptop, _LAPTOP_JOBS), min(total / _USUAL_SECONDS, _MANY_JOBS))
+    # the two. A power of two then divides evenly among the usual numbers of cores.
+    balanced = min(total / _SHORTEST_SECONDS, 2 * math.sqrt(total / _SHORTEST_SECONDS))
+    for_a_laptop = min(2 ** max(int(math.log2(balanced)), 1), _LAPTOP_JOBS) if balanced > 1 else 1
+    jobs = max(for_a_laptop, min(total / _USUAL_SECONDS, _MANY_JOBS))
     jobs = min(max(jobs, total / _LONGEST_SECONDS), limits.JOBS)
     return max(total, 1e-3) / max(2 * round(jobs / 2), 1)
 

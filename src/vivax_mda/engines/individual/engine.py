@@ -36,7 +36,7 @@ from vivax_mda.model.start import Start
 from vivax_mda.model.trends import peak_since
 from vivax_mda.model.within_host import parasites_per_person
 
-_BYTES_IN_BLOCK = 30_000_000
+_BYTES_IN_BLOCK = 60_000_000
 _MOST_ATTEMPTS = 200  # at a start with some infection
 _INFECTION = ("blood_stage", "liver_stage", *MOSQUITOES[1:])
 
