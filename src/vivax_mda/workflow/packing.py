@@ -11,7 +11,7 @@ from vivax_mda.tasks.definitions import Part, Stored
 
 T = TypeVar("T")
 _USUAL_SECONDS, _LONGEST_SECONDS, _SHORTEST_SECONDS = 180, 7200, 10
-_LAPTOP_JOBS, _MANY_JOBS = 16, 500
+_LAPTOP_JOBS, _MANY_JOBS = (4, 8, 16), 500
 
 
 def tiling(ranges: Sequence[Stored], replicates: int, bands: bool) -> list[Stored]:
@@ -47,7 +47,8 @@ def job_seconds(total: float, shard_minutes: float | None) -> float:
     # Each job takes seconds to start, but long ones leave cores idle at the end. The root balances
     # the two. A power of two then divides evenly among the usual numbers of cores.
     balanced = min(total / _SHORTEST_SECONDS, 2 * math.sqrt(total / _SHORTEST_SECONDS))
-    for_a_laptop = min(2 ** max(int(math.log2(balanced)), 1), _LAPTOP_JOBS) if balanced > 1 else 1
+    fitting = (jobs for jobs in _LAPTOP_JOBS if jobs <= 1.25 * balanced)
+    for_a_laptop = max(fitting, default=2 if balanced > 1 else 1)
     jobs = max(for_a_laptop, min(total / _USUAL_SECONDS, _MANY_JOBS))
     jobs = min(max(jobs, total / _LONGEST_SECONDS), limits.JOBS)
     return max(total, 1e-3) / max(2 * round(jobs / 2), 1)
