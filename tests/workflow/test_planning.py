@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from vivax_mda import InputError
 from vivax_mda.tasks.code import code_digests, is_as_planned, vouch_for_source
 from vivax_mda.tasks.definitions import Stored
-from vivax_mda.workflow.packing import tiling
+from vivax_mda.workflow.packing import job_seconds, tiling
 from vivax_mda.workflow.planning import plan_study
 
 
@@ -25,6 +25,13 @@ def test_a_tiling_counts_each_replicate_once(found, replicates, bands):
     assert all(tile.bands >= bands for tile in tiles)
     now_on_disk = [tile._replace(file="new") for tile in tiles]
     assert all(tile.file for tile in tiling(pieces + now_on_disk, replicates, bands))
+
+
+@pytest.mark.parametrize(
+    ("seconds", "jobs"), [(0, 1), (9, 1), (15, 2), (40, 4), (300, 8), (900, 16), (18_000, 100)]
+)
+def test_a_small_study_has_jobs_that_divide_evenly_among_cores(seconds, jobs):
+    assert job_seconds(seconds, None) == pytest.approx(seconds / jobs, abs=1e-3)
 
 
 @pytest.fixture
