@@ -45,6 +45,15 @@ def test_falling_imports_do_not_pass_for_falling_local_cases(series):
     assert local_and_imported(falling) == pytest.approx((40, 10), rel=0.25)
 
 
+def test_the_last_digits_of_a_fit_do_not_reach_a_draws_keys(series):
+    """They differ between processors, and the keys seed the draw's calibration."""
+    draws = draws_of(series["LocalFlat_Control"])
+    scores = draws.scores(3)
+    nudged = {name: score + 1e-11 * name.startswith("fitted") for name, score in scores.items()}
+    assert nudged != scores
+    assert draws.at(nudged) == draws.at(scores)
+
+
 def test_local_cases_can_rise_while_all_cases_fall(series):
     draws = draws_of(series["LocalRises"])
     local, imported = local_and_imported(draws)

@@ -198,11 +198,9 @@ def test_linked_groups_have_sizes_of_their_own_and_one_plan(tmp_path, monkeypatc
 def test_sites_get_replicates_by_their_cases_and_still_join_in_a_plan(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     write(LINKED.replace("links: flows.csv", ""), "site,people,cases\nCity,9000,600\nHill,500,3\n")
-    assert "a first wave of 128 or 256 replicates" in run_waves("max_replicates=256")[0].wave[0]
-    before = shards()
-    last = run_waves("max_replicates=512")[-1]
-    assert before < {Path(file) for file in last.stage("aggregate")["e"].inputs}
+    first, *_, last = run_waves("max_replicates=8192", "precision=10%")
     report_of(last)
+    assert "a first wave of 128 or 512 replicates" in first.wave[0]
     found = table()
     assert (found["replicates"] / found["draws"]).values.tolist() == [[2, 2], [8, 8]]
     assert found["infections_averted_q95"].notnull().all()
@@ -211,6 +209,27 @@ def test_sites_get_replicates_by_their_cases_and_still_join_in_a_plan(tmp_path, 
     assert quote.plan.totals["sites"].mean == pytest.approx(
         sum(site.means["sites"] for site in quote.sites)
     )
+
+
+@pytest.mark.parametrize(
+    ("limit", "first", "last"),
+    [
+        ("", (512, 64), (8192, 1024)),
+        ("max_replicates: 512", (256, 64), (512, 128)),
+        ("max_replicates: 4096", (256, 64), (4096, 1024)),
+        ("max_replicates: 8192", (512, 64), (8192, 1024)),
+        ("max_replicates: 8192\ndraws: 2048", (8192, 2048), (8192, 2048)),
+    ],
+)
+def test_a_site_with_few_cases_gets_more_replicates_only_beside_enough_draws(
+    study_of, limit, first, last
+):
+    text = (
+        f"precision: 3%\n{limit}\nscenario: {{preset: field, cases: 20}}\nexperiments: {{e: {{}}}}"
+    )
+    (experiment,) = study_of(text).experiments
+    sizes = experiment.sizes_of(experiment.points[0])
+    assert (sizes[0][:2], sizes[-1][:2]) == (first, last)
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from statistics import NormalDist
+from typing import Any
 
 import numpy as np
 
@@ -75,7 +76,15 @@ class Draws:
         scenario = self.given.model_copy(update=drawn)
         if known.observations is None:
             return scenario
-        return scenario.model_copy(update=self.fit.keys(scenario, known.observations, scores))
+        fitted = self.fit.keys(scenario, known.observations, scores)
+        return scenario.model_copy(update={name: _rounded(each) for name, each in fitted.items()})
+
+
+def _rounded(value: Any) -> Any:
+    """A fit's last digits differ between processors, and a place's keys seed its calibration."""
+    if isinstance(value, tuple):
+        return tuple(map(_rounded, value))
+    return float(f"{value:.6g}") if isinstance(value, float) else value
 
 
 def levels_of_inputs(uncertainty: Uncertainty | None, draws: Sequence[int]) -> Floats | None:

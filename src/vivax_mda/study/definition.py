@@ -74,8 +74,8 @@ class Experiment:
         options, has_draws = self.options, point.site not in self._sites_without_draws
         if not (options.precision and point.scenario and has_draws and self.origins is None):
             return options.sizes
-        first, limit = options.sizes[0], options.sizes[-1].replicates
-        return options.steps(replicates_a_draw(yearly_cases(point.scenario), first, limit))
+        cases, draws = yearly_cases(point.scenario), options.sizes[0].draws
+        return options.steps(replicates_a_draw(cases, draws, options.max_replicates))
 
     @cached_property
     def _sites_without_draws(self) -> set[str | None]:

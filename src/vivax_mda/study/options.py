@@ -84,7 +84,7 @@ class Options(Settings):
         None,
         Number(2 * REPLICATES_A_DRAW, _MOST_FOR_PRECISION, "whole"),
         f"Most runs that `precision` gives a grid point, in whole draws; {USUAL_LIMIT:,}, or "
-        f"more for a precision below {USUAL_PRECISION:.0%}.",
+        f"more for a precision below {USUAL_PRECISION:.0%} or a site with few cases.",
     )
     draws: int | None = key(
         None,
@@ -179,5 +179,6 @@ class Options(Settings):
     def steps(self, replicates_a_draw: int) -> list[Size]:
         """The sizes that `precision` climbs."""
         assert self.precision
-        limit = self.max_replicates or min(usual_limit(self.precision), _MOST_FOR_PRECISION)
+        usual = min(usual_limit(self.precision, replicates_a_draw), _MOST_FOR_PRECISION)
+        limit = self.max_replicates or usual
         return steps(self.draws or 0, limit, replicates_a_draw)

@@ -30,18 +30,26 @@ class Size(NamedTuple):
         return self._replace(replicates=REPLICATES_A_DRAW * self.draws) if self.is_a_step else self
 
 
-def replicates_a_draw(yearly_cases: float, first_size: Size, limit: int) -> int:
-    """What narrows a site's intervals in the least time. A low limit is kept for draws."""
+def replicates_a_draw(yearly_cases: float, fewest_draws: int, max_replicates: int | None) -> int:
+    """What narrows a site's intervals in the least time.
+
+    A low `max_replicates` is best spent on draws, since more replicates in each would leave fewer.
+    """
     if yearly_cases >= _BUSY_CASES:
         return _FEWER_REPLICATES_A_DRAW
-    has_room = _MORE_REPLICATES_A_DRAW * first_size.draws <= limit
     is_quiet = 0 < yearly_cases < _QUIET_CASES
+    draws = max(fewest_draws, USUAL_LIMIT // REPLICATES_A_DRAW)
+    has_room = max_replicates is None or max_replicates >= _MORE_REPLICATES_A_DRAW * draws
     return _MORE_REPLICATES_A_DRAW if is_quiet and has_room else REPLICATES_A_DRAW
 
 
-def usual_limit(precision: float) -> int:
-    """About four times the independent replicates that a probability of a half would need."""
-    return round(USUAL_LIMIT * max(USUAL_PRECISION / precision, 1) ** 2)
+def usual_limit(precision: float, in_each_draw: int) -> int:
+    """About four times the independent replicates that a probability of a half would need.
+
+    With more than the usual replicates in each draw, it allows as many draws.
+    """
+    more = max(in_each_draw // REPLICATES_A_DRAW, 1)
+    return more * round(USUAL_LIMIT * max(USUAL_PRECISION / precision, 1) ** 2)
 
 
 def steps(fewest_draws: int, most_replicates: int, in_each_draw: int) -> list[Size]:

@@ -59,7 +59,8 @@ def _wave_in_words(
 ) -> str:
     counts = sorted({place.size.replicates for place in pending})
     if all(place.size == place.sizes[0] for place in pending):
-        first = " or ".join(f"{count:,}" for count in counts)
+        *smaller, largest = (f"{count:,}" for count in counts)
+        first = f"{', '.join(smaller)} or {largest}" if smaller else largest
         return (
             f"{experiment.name}: a first wave of {first} replicates will show how many the "
             "precision needs."
