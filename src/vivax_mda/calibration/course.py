@@ -39,6 +39,11 @@ class Course:
     def cases_per_bite(self) -> float:
         return float(self.cases.sum())
 
+    def shares_by_day(self) -> Floats:
+        """`blood_stage` and `cases`, each scaled to a sum of 1 unless it is empty."""
+        both = np.array([self.blood_stage, self.cases])
+        return both / np.maximum(both.sum(axis=1, keepdims=True), 1e-300)
+
     @cached_property
     def by_month(self) -> list[float]:
         """The share of `blood_stage` in each of the first five years' months."""

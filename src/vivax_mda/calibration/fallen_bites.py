@@ -76,5 +76,4 @@ def _fast_length(least: int) -> int:
 
 @lru_cache(64)
 def _spectra_of(course: Course, size: int) -> list[Any]:
-    kinds = course.blood_stage, course.cases
-    return [np.fft.rfft(each / max(each.sum(), 1e-300), size) for each in kinds]
+    return [np.fft.rfft(each, size) for each in course.shares_by_day()]

@@ -185,9 +185,8 @@ class FieldOrbit:
 
 def _weights(course: Course, growth: float) -> Floats:
     """By course and day: what the force so long ago adds to the effective force, under a trend."""
-    courses = np.array([course.blood_stage, course.cases])
-    totals = np.maximum(courses.sum(axis=1, keepdims=True), 1e-300)
-    return courses / totals * growth_since(growth, -0.5 - np.arange(courses.shape[1]))
+    shares = course.shares_by_day()
+    return shares * growth_since(growth, -0.5 - np.arange(shares.shape[1]))
 
 
 def _root(excess: Callable[[float], float], guess: float) -> tuple[float, bool]:

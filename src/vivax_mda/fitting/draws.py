@@ -7,6 +7,7 @@ from statistics import NormalDist
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vivax_mda.basics.compute.arrays import Floats
 from vivax_mda.fitting.fit import Fit
@@ -32,15 +33,14 @@ class Draws:
         if draw is None:
             return {}
         block, place = divmod(draw, BLOCK)
-        return {name: _scores(name, block, seeds)[place] for name, seeds in self._inputs.items()}
+        return {name: _in_block(name, block, seeds)[place] for name, seeds in self._inputs.items()}
 
     def scores_by_input(self, draws: Sequence[int]) -> dict[str, Floats]:
         """The `scores` of many draws at once."""
-        from scipy.special import ndtri  # slow to import
-
-        shares = levels_of_inputs(self.uncertainty, draws)
-        scores = () if shares is None else ndtri(shares.clip(_RAREST_LEVEL, 1 - _RAREST_LEVEL))
-        return dict(zip(self._inputs, scores, strict=True))
+        numbers = np.array(draws)
+        return {
+            name: np.array(_scores(name, numbers, seeds)) for name, seeds in self._inputs.items()
+        }
 
     @cached_property
     def _inputs(self) -> dict[str, tuple[int, int | None]]:
@@ -106,6 +106,10 @@ def _seeds_by_input(uncertainty: Uncertainty) -> dict[str, tuple[int, int | None
 
 
 @lru_cache(1 << 13)  # Each option of a site asks for the same.
-def _scores(name: str, block: int, seeds: tuple[int, int | None]) -> list[float]:
-    shares = levels(name, np.arange(BLOCK) + BLOCK * block, *seeds)
-    return [*map(_NORMAL.inv_cdf, shares.clip(_RAREST_LEVEL, 1 - _RAREST_LEVEL).tolist())]
+def _in_block(name: str, block: int, seeds: tuple[int, int | None]) -> list[float]:
+    return _scores(name, np.arange(BLOCK) + BLOCK * block, seeds)
+
+
+def _scores(name: str, draws: NDArray[np.int64], seeds: tuple[int, int | None]) -> list[float]:
+    shares = levels(name, draws, *seeds).clip(_RAREST_LEVEL, 1 - _RAREST_LEVEL)
+    return [*map(_NORMAL.inv_cdf, shares.tolist())]

@@ -67,6 +67,6 @@ def _number_of(action: types.Function) -> Any:
     return lambda action: number
 
 
-on_bite, on_new_brood, on_case = _joined("on_bite"), _joined("on_new_brood"), _joined("on_case")
-on_round, on_quarter = _joined("on_round"), _joined("on_quarter")
+COMPILED = ("on_bite", "on_new_brood", "on_case", "on_round", "on_quarter")
+on_bite, on_new_brood, on_case, on_round, on_quarter = map(_joined, COMPILED)
 act = _switch(ACTIONS)

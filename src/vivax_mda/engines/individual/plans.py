@@ -7,7 +7,7 @@ import numpy as np
 
 from vivax_mda.basics.compute.arrays import Floats
 from vivax_mda.engines.engine import Steps
-from vivax_mda.engines.individual.hooks import mechanisms_with
+from vivax_mda.engines.individual.hooks import COMPILED, mechanisms_with
 from vivax_mda.engines.individual.state import FIRST_STEP, Keys, Plan, Rules
 from vivax_mda.model.clock import burn_in_end
 from vivax_mda.model.mechanisms import MECHANISMS, with_hook
@@ -17,12 +17,12 @@ from vivax_mda.model.scenario import Rates, Scenario, in_campaign
 Rounds = tuple[tuple[int, float], ...]
 _ON_BITE, _ON_BROOD, _ON_QUARTER = map(mechanisms_with, ("on_bite", "on_new_brood", "on_quarter"))
 _NONE = np.zeros(0)
-_COMPILED = with_hook("on_bite", "on_new_brood", "on_case", "on_round", "on_quarter")
+_IN_KERNEL = with_hook(*COMPILED)
 
 
 @lru_cache(256)
 def rules_of(scenario: Scenario) -> Rules:
-    is_on = [mechanism in _COMPILED and mechanism.is_on(scenario) for mechanism in MECHANISMS]
+    is_on = [mechanism in _IN_KERNEL and mechanism.is_on(scenario) for mechanism in MECHANISMS]
     return Rules(
         keys=Keys.of(vars(scenario)),
         is_on=is_on,
